@@ -1,34 +1,23 @@
 // Bundles a program against the workspace's packages, as a user's bundler would.
-import { existsSync, readFileSync } from "node:fs";
-import { fileURLToPath } from "node:url";
 import { gzipSync } from "node:zlib";
 import { build, type BuildOptions, type Plugin } from "esbuild";
-
-const root = new URL("../", import.meta.url);
+import { entries, root } from "./workspace.ts";
 
 const workspace: Plugin = {
   name: "workspace",
   setup(build) {
-    build.onResolve({ filter: /^@weft\// }, ({ path }) => {
-      const [, name, entry] = /^@weft\/(\w+)(.*)$/.exec(path)!;
-      const folder = name === "weft" ? root : new URL(`${name}/`, root);
-      const config = new URL("deno.json", folder);
-      if (!existsSync(config)) return;
-      const { exports } = JSON.parse(readFileSync(config, "utf8"));
-      const file = typeof exports === "string" ? exports : exports[`.${entry}`];
-      return { path: fileURLToPath(new URL(file, folder)) };
-    });
+    build.onResolve({ filter: /^@weft\// }, ({ path }) => ({ path: entries[path] }));
   },
 };
 
 /** Bundles `source` (TSX) for a browser. Returns the code and the files that contributed to it. */
 export async function bundle(
   source: string,
-  { resolveDir = fileURLToPath(root), ...options }: BuildOptions & { resolveDir?: string } = {},
+  { resolveDir = root, ...options }: BuildOptions & { resolveDir?: string } = {},
 ): Promise<{ code: string; inputs: string[] }> {
   const { outputFiles, metafile } = await build({
     stdin: { contents: source, loader: "tsx", resolveDir },
-    absWorkingDir: fileURLToPath(root),
+    absWorkingDir: root,
     bundle: true,
     format: "esm",
     target: "es2022",

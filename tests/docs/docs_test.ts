@@ -1,4 +1,3 @@
-import { spawnSync } from "node:child_process";
 import {
   existsSync,
   mkdirSync,
@@ -11,12 +10,12 @@ import {
 import { dirname, join } from "node:path";
 import process from "node:process";
 import { describe, it } from "node:test";
-import { fileURLToPath } from "node:url";
-import { assert, assertEquals } from "@std/assert";
+import { assert } from "@std/assert";
+import { run } from "../../tools/run.ts";
+import { root } from "../../tools/workspace.ts";
 import { createDatabase } from "../support/postgres.ts";
 import { filesOf, MAIN_FILE } from "./page.ts";
 
-const root = fileURLToPath(new URL("../../", import.meta.url));
 const pages = [
   "README.md",
   ...["schema", "fetch", "query", "model", "db", "react"].map((name) => `${name}/README.md`),
@@ -24,16 +23,6 @@ const pages = [
     `docs/${name}`
   ),
 ].filter((page) => page.includes(process.env.WEFT_TEST_PAGE ?? "") && existsSync(join(root, page)));
-
-function deno(args: string[], cwd: string, env: Record<string, string> = {}): void {
-  const { status, stdout, stderr } = spawnSync(process.execPath, args, {
-    cwd,
-    env: { ...process.env, NO_COLOR: "1", ...env },
-    encoding: "utf8",
-    timeout: 240_000,
-  });
-  assertEquals(status, 0, `deno ${args[0]} ended with status ${status}:\n${stdout}${stderr}`);
-}
 
 describe("the docs", () => {
   for (const page of pages) {
@@ -59,8 +48,9 @@ describe("the docs", () => {
           mkdirSync(dirname(join(folder, name)), { recursive: true });
           writeFileSync(join(folder, name), code);
         }
-        deno(["check", ...files.keys()], folder);
-        deno(["run", "-A", MAIN_FILE], folder, { DATABASE_URL: database.url });
+        run("deno", ["check", ...files.keys()], { cwd: folder });
+        const env = { DATABASE_URL: database.url };
+        run("deno", ["run", "-A", MAIN_FILE], { cwd: folder, env, timeoutMs: 120_000 });
       } finally {
         rmSync(folder, { recursive: true });
       }
