@@ -1,0 +1,178 @@
+import { listOf, type ReferentialAction, type TableRef } from "./constraints.ts";
+import { objectName } from "./names.ts";
+import type { Relation, RelationOptions, Tables } from "./relation.ts";
+import {
+  type Link,
+  namesOf,
+  refuseTable,
+  type ResolvedColumn,
+  type ResolvedRelation,
+  type ResolvedTable,
+  sameColumns,
+  uniqueKeysOf,
+} from "./resolved.ts";
+import { isTable } from "./table.ts";
+
+const ACTIONS = ["no action", "restrict", "cascade", "set null", "set default"];
+
+/** One reference, with the options of every place that declares it. */
+export interface Reference {
+  readonly owner: ResolvedTable;
+  readonly link: Link;
+  options: RelationOptions;
+}
+
+class ReferenceResolver {
+  readonly references: Reference[] = [];
+  readonly #byName: Map<string, ResolvedTable>;
+
+  constructor(tables: readonly ResolvedTable[]) {
+    this.#byName = new Map(tables.map((table) => [table.name, table]));
+  }
+
+  tableOf(from: ResolvedTable, ref: TableRef): ResolvedTable {
+    const table: unknown = typeof ref === "function" ? ref() : undefined;
+    if (!isTable(table)) refuseTable(from, "a reference must be a function such as () => users");
+    return this.#byName.get(table.name) ??
+      refuseTable(from, `it refers to "${table.name}", which must be in "tables" too`);
+  }
+
+  /** Declares that `fields` of `owner` refer to `target`. */
+  add(
+    owner: ResolvedTable,
+    fields: readonly string[],
+    target: ResolvedTable,
+    options: RelationOptions,
+  ): Link {
+    const columns = columnsOf(owner, fields);
+    const targetFields = listOf(options.references ?? target.definition.primaryKey);
+    const targetColumns = columnsOf(target, targetFields);
+    // The tenant column joins a key by itself, so it may be left out of one that has it.
+    const tenantAt = targetColumns.findIndex(({ meta }) => meta.tenant);
+    const tenant = owner.columns.find(({ meta }) => meta.tenant);
+    if (tenant && tenantAt >= 0 && columns.length === targetColumns.length - 1) {
+      targetColumns.splice(tenantAt, 1);
+    }
+    if (columns.length !== targetColumns.length) {
+      refuseTable(
+        owner,
+        `the key (${fields}) must match a key of "${target.name}", received (${targetFields})`,
+      );
+    }
+    const known = this.references.find(({ link }) =>
+      link.target === target && sameColumns(link.columns, columns) &&
+      sameColumns(link.targetColumns, targetColumns)
+    );
+    const link = { columns, target, targetColumns };
+    if (known) {
+      known.options = { ...options, ...known.options };
+    } else {
+      this.references.push({ owner, link, options });
+      owner.links.push(link);
+    }
+    return link;
+  }
+
+  relation(owner: ResolvedTable, name: string, relation: Relation): ResolvedRelation {
+    if (owner.fields.has(name) || ["AND", "OR", "NOT", "__proto__"].includes(name)) {
+      refuseTable(owner, `the relation "${name}" must not have a field's name or a reserved one`);
+    }
+    if (!relation?.fields) {
+      refuseTable(owner, `the relation "${name}" needs its foreign key, or .through()`);
+    }
+    const { kind, fields, options, join } = relation;
+    const related = this.tableOf(owner, relation.target);
+    if (kind === "one" && fields.every((field) => owner.fields.has(field))) {
+      return {
+        name,
+        kind,
+        related,
+        through: undefined,
+        ...this.add(owner, fields, related, options),
+      };
+    }
+    if (kind === "one" && !fields.every((field) => related.fields.has(field))) {
+      refuseTable(
+        owner,
+        `the key of "${name}" must be a field here or there, received "${fields}"`,
+      );
+    }
+    const target = join ? this.tableOf(owner, join.table) : related;
+    const back = this.add(target, fields, owner, options);
+    const through = join && this.add(target, join.fields, related, options);
+    const [columns, targetColumns] = [back.targetColumns, back.columns];
+    return { name, kind, related, through, columns, target, targetColumns };
+  }
+}
+
+function columnsOf(table: ResolvedTable, fields: readonly string[]): ResolvedColumn[] {
+  return fields.map((field) =>
+    table.fields.get(field) ?? refuseTable(table, `a key must name its fields, received "${field}"`)
+  );
+}
+
+/** Fills in each table's `links` and `relations`. */
+export function resolveReferences(tables: readonly ResolvedTable[], entries: Tables): Reference[] {
+  const resolver = new ReferenceResolver(tables);
+  for (const table of tables) {
+    for (const { field, meta: { references } } of table.columns) {
+      if (!references) continue;
+      const options = { ...references, references: references.column, constraint: true };
+      resolver.add(table, [field], resolver.tableOf(table, references.table), options);
+    }
+    for (const key of table.definition.options.foreignKeys ?? []) {
+      const options = { ...key, constraint: true };
+      resolver.add(table, key.fields, resolver.tableOf(table, key.table), options);
+    }
+  }
+  for (const table of tables) {
+    for (const [name, relation] of Object.entries(entries[table.key].relations)) {
+      table.relations.set(name, resolver.relation(table, name, relation));
+    }
+  }
+  return resolver.references;
+}
+
+/** Fills in each table's `foreignKeys`, once tenancy is known. */
+export function addForeignKeys(references: readonly Reference[]): void {
+  for (const { owner, link, options } of references) {
+    if (options.constraint === false) continue;
+    const onDelete = actionOf(owner, link, options.onDelete);
+    const onUpdate = actionOf(owner, link, options.onUpdate);
+    const name = options.name ?? objectName(owner.name, namesOf(link.columns), "fkey");
+    const key = withTenantColumn(owner, link);
+    if (key !== link && onUpdate.startsWith("set")) {
+      refuseTable(owner, `onUpdate "${onUpdate}" of "${name}" would clear the tenant column too`);
+    }
+    owner.foreignKeys.push({ ...key, name, onDelete, onUpdate, declaredColumns: link.columns });
+  }
+}
+
+function actionOf(
+  owner: ResolvedTable,
+  link: Link,
+  action: ReferentialAction = "no action",
+): ReferentialAction {
+  if (!ACTIONS.includes(action)) {
+    refuseTable(owner, `a foreign key's action is ${ACTIONS.join(", ")}, received "${action}"`);
+  }
+  const required = link.columns.find(({ meta }) => !meta.nullable);
+  if (action === "set null" && required) {
+    refuseTable(owner, `"${required.field}" must be nullable for "set null"`);
+  }
+  return action;
+}
+
+/** Foreign key checks ignore row-level security, so only the key itself can keep tenants apart. */
+function withTenantColumn(owner: ResolvedTable, link: Link): Link {
+  const { target } = link;
+  if (owner.tenancy?.kind !== "column" || target.tenancy?.kind !== "column") return link;
+  const [own, theirs] = [owner.tenancy.column, target.tenancy.column];
+  if (link.columns.includes(own) || link.targetColumns.includes(theirs)) return link;
+  const targetColumns = [theirs, ...link.targetColumns];
+  if (!uniqueKeysOf(target).some((key) => sameColumns(key.columns, targetColumns))) {
+    const name = objectName(target.name, namesOf(targetColumns), "key");
+    target.uniques.push({ name, columns: targetColumns });
+  }
+  return { columns: [own, ...link.columns], target, targetColumns };
+}
