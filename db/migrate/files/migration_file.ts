@@ -1,0 +1,115 @@
+// The format of a migration: plain SQL, with directives in comments.
+import { createHash } from "node:crypto";
+import { MigrationError } from "../errors.ts";
+import { isEmpty, type Plan } from "../plan/plan.ts";
+import { tokenize } from "../tokens.ts";
+import { splitStatements, type Statement } from "./statements.ts";
+
+const FILE_VERSION = 1;
+
+export interface MigrationFile {
+  name: string;
+  sql: string;
+  checksum: string;
+}
+
+export interface Script {
+  transactional: boolean;
+  /** Each part is committed before the next starts. */
+  parts: Statement[][];
+}
+
+/** `sql` has LF line ends. Space after the last statement is left out, since editors change it. */
+export function migrationFile(name: string, sql: string): MigrationFile {
+  return { name, sql, checksum: createHash("sha256").update(sql.trimEnd()).digest("hex") };
+}
+
+function transactionControl({ words }: Statement): "opens" | "closes" | undefined {
+  const [first] = words;
+  if (first === "begin" || first === "start") return "opens";
+  if (first === "rollback" && words.includes("to")) return undefined;
+  return ["commit", "end", "rollback", "abort"].includes(first) ? "closes" : undefined;
+}
+
+export function parseScript({ name, sql }: MigrationFile): Script {
+  const error = (code: "invalid_file" | "unsupported_version", line: number, problem: string) =>
+    new MigrationError(code, `Cannot run ${name}, line ${line}: ${problem}`, {
+      migration: name,
+      line,
+    });
+  const refuse = (line: number, problem: string) => error("invalid_file", line, problem);
+
+  const script: Script = { transactional: true, parts: [[]] };
+  for (const item of splitStatements(sql, refuse)) {
+    if (!("directive" in item)) {
+      script.parts.at(-1)!.push(item);
+      continue;
+    }
+    const written = `${item.directive} ${item.argument}`.trim();
+    if (written === "commit") script.parts.push([]);
+    else if (written === "no-transaction") script.transactional = false;
+    else if (!/^migration \d+$/.test(written)) {
+      const known = "weft:migration, weft:no-transaction or weft:commit";
+      throw refuse(item.line, `a directive must be ${known}, received "weft:${written}"`);
+    } else if (Number(item.argument) > FILE_VERSION) {
+      const problem =
+        `its format must be version ${FILE_VERSION} or older, received version ${item.argument}. Upgrade @weft/db.`;
+      throw error("unsupported_version", item.line, problem);
+    }
+  }
+
+  const statements = script.parts.flat();
+  const copy = statements.find(({ words }) =>
+    words[0] === "copy" && /\bstdin\b/.test(words.join())
+  );
+  if (copy) throw refuse(copy.line, "rows must come from INSERT, received COPY FROM STDIN");
+  const controls = statements.filter(transactionControl);
+  if (script.transactional && controls.length > 0) {
+    throw refuse(
+      controls[0].line,
+      `it runs in a transaction already, received ${
+        controls[0].words[0].toUpperCase()
+      }. Remove that, or add the line "-- weft:no-transaction".`,
+    );
+  }
+  const last = controls.at(-1);
+  if (last && transactionControl(last) === "opens") {
+    throw refuse(last.line, "each transaction must end, received one without COMMIT");
+  }
+  return script;
+}
+
+/** Line ends are normalised when a file is read, which must not change a string. */
+function escapeCarriageReturns(statement: string): string {
+  let escaped = statement;
+  for (const { kind, text, start } of [...tokenize(statement)].reverse()) {
+    if (kind !== "string" || !text.includes("\r") || text[0] === "$") continue;
+    const literal = text[0] === "'" ? `E${text.replaceAll("\\", "\\\\")}` : text;
+    escaped = escaped.slice(0, start) + literal.replaceAll("\r", "\\r") +
+      escaped.slice(start + text.length);
+  }
+  return escaped.replace(/\r\n?/g, "\n");
+}
+
+export function renderMigration(plan: Plan): string {
+  const header = [
+    `-- weft:migration ${FILE_VERSION}`,
+    ...plan.losses.map((loss) => `-- Data loss: this ${loss.description}.`),
+    ...plan.warnings.map((warning) => `-- Warning: ${warning}.`),
+  ];
+  const terminated = (statement: string) => `${escapeCarriageReturns(statement)};`;
+  const barrier =
+    "-- Postgres lets nothing use a new label before it is committed.\n-- weft:commit";
+  const blocks = [
+    header.join("\n"),
+    ...plan.prelude.map(terminated),
+    ...(plan.prelude.length > 0 && plan.statements.length > 0 ? [barrier] : []),
+    ...plan.statements.map(terminated),
+  ];
+  return `${blocks.join("\n\n")}\n`;
+}
+
+/** As {@linkcode renderMigration}, but empty when there is nothing to do. */
+export function sqlOf(plan: Plan): string {
+  return isEmpty(plan) ? "" : renderMigration(plan);
+}
