@@ -9,6 +9,8 @@ import {
   type IndexDefinition,
   type IndexOptions,
   type TableRef,
+  unique,
+  type UniqueDefinition,
 } from "./constraints.ts";
 import { type Entry, entry, ref, type RelationBuilders, type Relations } from "./relation.ts";
 import { type Columns, type Table, table, type TableOptions } from "./table.ts";
@@ -27,6 +29,11 @@ export interface SchemaBuilder extends ColumnBuilders {
     fields: Field | readonly Field[],
     options?: IndexOptions,
   ): IndexDefinition<Field>;
+  /** A unique constraint on one field or several. */
+  unique<const Field extends string>(
+    fields: Field | readonly Field[],
+    options?: { readonly name?: string },
+  ): UniqueDefinition<Field>;
   /** A check constraint. The condition uses database names. */
   check(name: string, condition: SqlFragment): CheckDefinition;
   /** A foreign key of one field or several. */
@@ -45,4 +52,13 @@ export interface SchemaBuilder extends ColumnBuilders {
 }
 
 /** Defines tables, columns, indexes and relations. */
-export const d: SchemaBuilder = { ...columnBuilders, table, index, check, foreignKey, entry, ref };
+export const d: SchemaBuilder = {
+  ...columnBuilders,
+  table,
+  index,
+  unique,
+  check,
+  foreignKey,
+  entry,
+  ref,
+};

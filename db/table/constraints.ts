@@ -60,6 +60,14 @@ export interface IndexDefinition<Field extends string = string> extends IndexOpt
   readonly fields: readonly Field[];
 }
 
+/** A unique constraint in a table's options. */
+export interface UniqueDefinition<Field extends string = string> {
+  /** The fields whose values no two rows may share. */
+  readonly fields: readonly Field[];
+  /** By default `<table>_<columns>_key`. */
+  readonly name?: string;
+}
+
 /** A check constraint in a table's options. */
 export interface CheckDefinition {
   /** The constraint's name. */
@@ -78,6 +86,14 @@ export function index<const Field extends string>(
   fields: Field | readonly Field[],
   options: IndexOptions = {},
 ): IndexDefinition<Field> {
+  return { ...options, fields: listOf(fields) };
+}
+
+/** A unique constraint on one field or several. */
+export function unique<const Field extends string>(
+  fields: Field | readonly Field[],
+  options: { readonly name?: string } = {},
+): UniqueDefinition<Field> {
   return { ...options, fields: listOf(fields) };
 }
 

@@ -28,6 +28,7 @@ export type {
   ReferenceOptions,
   ReferentialAction,
   TableRef,
+  UniqueDefinition,
 } from "./constraints.ts";
 export type {
   JsonValidator,

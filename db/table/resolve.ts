@@ -1,4 +1,5 @@
 import { quoteIdentifier } from "../sql/mod.ts";
+import type { IndexDefinition, UniqueDefinition } from "./constraints.ts";
 import { defaultSql, inline } from "./literal.ts";
 import { applyCasing, type Casing, objectName } from "./names.ts";
 import type { Tables } from "./relation.ts";
@@ -69,10 +70,10 @@ function resolveTable(key: string, definition: Table, casing: Casing): ResolvedT
   );
   const fields = new Map(columns.map((column) => [column.field, column]));
   const pick = (names: readonly string[]) => names.map((name) => fields.get(name)!);
-  const ownIndexes = columns.filter(({ meta }) => meta.index).map(({ field }) => ({
-    fields: [field],
-  }));
-  const indexes: NonNullable<typeof options.indexes> = [...ownIndexes, ...options.indexes ?? []];
+  const marked = (modifier: "index" | "unique") =>
+    columns.filter(({ meta }) => meta[modifier]).map(({ field }) => ({ fields: [field] }));
+  const indexes: IndexDefinition[] = [...marked("index"), ...options.indexes ?? []];
+  const uniques: UniqueDefinition[] = [...marked("unique"), ...options.uniques ?? []];
 
   return {
     key,
@@ -81,12 +82,13 @@ function resolveTable(key: string, definition: Table, casing: Casing): ResolvedT
     definition,
     columns,
     fields,
-    primaryKey: definition.primaryKey.length === 0
-      ? undefined
-      : { name: objectName(table, [], "pkey"), columns: pick(definition.primaryKey) },
-    uniques: columns.filter(({ meta }) => meta.unique).map((column) => ({
-      name: objectName(table, [column.name], "key"),
-      columns: [column],
+    primaryKey: definition.primaryKey.length === 0 ? undefined : {
+      name: options.primaryKeyName ?? objectName(table, [], "pkey"),
+      columns: pick(definition.primaryKey),
+    },
+    uniques: uniques.map(({ name, fields }) => ({
+      name: name ?? objectName(table, namesOf(pick(fields)), "key"),
+      columns: pick(fields),
     })),
     indexes: indexes.map(({ name, fields, unique = false, using = "btree", where }) => {
       if (!INDEX_METHODS.includes(using)) {

@@ -1,5 +1,10 @@
 import { type AnyColumn, Column } from "./column.ts";
-import type { CheckDefinition, ForeignKeyDefinition, IndexDefinition } from "./constraints.ts";
+import type {
+  CheckDefinition,
+  ForeignKeyDefinition,
+  IndexDefinition,
+  UniqueDefinition,
+} from "./constraints.ts";
 
 /** A table's columns by field name. */
 export type Columns = Record<string, AnyColumn>;
@@ -8,6 +13,10 @@ export type Columns = Record<string, AnyColumn>;
 export interface TableOptions<Field extends string = string> {
   /** The primary key's fields in order, in place of `.primaryKey()` on each. */
   readonly primaryKey?: readonly Field[];
+  /** The primary key's name. By default `<table>_pkey`. */
+  readonly primaryKeyName?: string;
+  /** Made with `d.unique`. */
+  readonly uniques?: readonly UniqueDefinition<Field>[];
   /** Made with `d.index`. */
   readonly indexes?: readonly IndexDefinition<Field>[];
   /** Made with `d.check`. */
@@ -58,7 +67,17 @@ export type Update<T extends Table> = {
   [Field in keyof T["columns"]]?: T["columns"][Field]["$value"] | undefined;
 };
 
-const OPTIONS = ["primaryKey", "indexes", "checks", "foreignKeys", "live", "shared", "renamedFrom"];
+const OPTIONS = [
+  "primaryKey",
+  "primaryKeyName",
+  "uniques",
+  "indexes",
+  "checks",
+  "foreignKeys",
+  "live",
+  "shared",
+  "renamedFrom",
+];
 const RESERVED_FIELDS = ["AND", "OR", "NOT", "__proto__"];
 
 /** Whether a value was made by `d.table`. */
@@ -91,8 +110,10 @@ export function table<Name extends string, Fields extends Columns>(
 
   const marked = fields.filter((field) => columns[field].meta.primaryKey);
   const primaryKey: readonly string[] = options.primaryKey ?? marked;
-  const lists = [...options.indexes ?? [], ...options.foreignKeys ?? []].map((key) => key.fields);
-  if (lists.some((list) => list.length === 0)) refuse("an index or foreign key must have a field");
+  const lists = [options.uniques, options.indexes, options.foreignKeys].flatMap((keys) =>
+    keys ?? []
+  ).map((key) => key.fields);
+  if (lists.some((list) => list.length === 0)) refuse("a key or an index must have a field");
   for (const field of [primaryKey, ...lists].flat()) {
     if (!fields.includes(field)) {
       refuse(`keys and indexes must name its fields, received "${field}"`);
