@@ -1,0 +1,230 @@
+import { batch, signal, untracked } from "@preact/signals-core";
+import type { Source } from "./descriptor.ts";
+import { QueryEntry } from "./entry.ts";
+import { type CacheOptions, checkOptions, type QueryTarget, specOf } from "./spec.ts";
+import type { RefetchOptions } from "./watch.ts";
+import { followWrites, type PendingWrites } from "./writes.ts";
+
+/** A client's mode, and the defaults of its queries. */
+export interface QueryClientOptions extends CacheOptions, RefetchOptions {
+  /** `"server"` fetches each entry once, with no retries, polling, listeners or streams. */
+  mode?: "client" | "server";
+  /** Called when a fetch has failed for good. */
+  onError?: (error: unknown, key: string) => void;
+}
+
+/** Selects entries: by key or tag, by a query that names them, or by a test. */
+export type QueryFilter =
+  | string
+  | { readonly key: string; readonly source?: Source }
+  | ((entry: QueryEntry) => boolean);
+
+/** What `hydrate` and Suspense attach to a client. */
+export interface ClientHooks {
+  /** Fills a new entry from the state that a server sent. */
+  hydrate?: (entry: QueryEntry) => void;
+  /** When an invalidation was last asked for, in ms since the epoch. */
+  invalidatedAt?: number;
+  /** Nothing is collected before this time. */
+  heldUntil?: number;
+}
+
+/** The entries of one source, or of none. */
+interface Partition {
+  entries: Map<string, QueryEntry>;
+  unfollow?: () => void;
+}
+
+const SWEEP_INTERVAL = 1000;
+
+/** A cache of queries. It is the scope of one user's data: a server makes one per request. */
+export class QueryClient {
+  /** The options that the client was made with. */
+  readonly options: Readonly<QueryClientOptions>;
+  /** Whether the mode is `"server"`. */
+  readonly isServer: boolean;
+  /** For bindings only. */
+  hooks: ClientHooks = {};
+
+  #partitions = new Map<Source | undefined, Partition>();
+  #tagged = new Map<string, Set<QueryEntry>>();
+  #writes: PendingWrites = new Set();
+  #resetListeners = new Set<() => void>();
+  #resets = signal(0);
+  #sweepAt = 0;
+
+  /** Makes an empty cache. Throws a RangeError for a negative duration. */
+  constructor(options: QueryClientOptions = {}) {
+    checkOptions(options);
+    this.options = options;
+    this.isServer = options.mode === "server";
+  }
+
+  /** How often `reset` was called, read through a signal. What was kept before then is void. */
+  get resets(): number {
+    return this.#resets.value;
+  }
+
+  /** The entry of a key or a query, made empty if there is none. It fetches nothing. */
+  entry<T = unknown>(target: string | QueryTarget<T>): QueryEntry<T> {
+    const spec = typeof target === "string" ? undefined : specOf(target);
+    const key = spec ? spec.key : target as string;
+    const source = spec?.source;
+    let entry = this.#partitions.get(source)?.entries.get(key);
+    const isNew = !entry;
+    if (!entry) entry = this.#add(key, source);
+    else if (this.#isExpired(entry, Date.now())) entry.reset();
+    if (spec) {
+      const tags = entry.spec.tags!;
+      for (const name in spec) {
+        const value = spec[name as "key"];
+        if (value !== undefined && name !== "tags") entry.spec[name as "key"] = value;
+      }
+      for (const tag of spec.tags ?? []) {
+        if (tags.includes(tag)) continue;
+        (tags as string[]).push(tag);
+        this.#tagged.set(tag, (this.#tagged.get(tag) ?? new Set()).add(entry));
+      }
+    }
+    if (isNew) this.hooks.hydrate?.(entry);
+    if (isNew && source) { for (const show of this.#writes) show(entry); }
+    return entry as QueryEntry<T>;
+  }
+
+  /** The entries that `filter` selects, or all. A key or a tag is found without a scan. */
+  findAll(filter?: QueryFilter): QueryEntry[] {
+    const partitions = [...this.#partitions.values()];
+    if (filter === undefined || typeof filter === "function") {
+      const all = partitions.flatMap(({ entries }) => [...entries.values()]);
+      return filter ? all.filter(filter) : all;
+    }
+    const key = typeof filter === "string" ? filter : specOf(filter).key;
+    const found = [...this.#tagged.get(key) ?? []];
+    for (const { entries } of partitions) {
+      const entry = entries.get(key);
+      if (entry && !found.includes(entry)) found.push(entry);
+    }
+    return typeof filter === "string"
+      ? found
+      : found.filter((it) => it.spec.source === filter.source);
+  }
+
+  /** Like `entry`, but a key that no query has is taken as a tag, and gives its newest entry. */
+  resolve<T = unknown>(target: string | QueryTarget<T>): QueryEntry<T> {
+    const entry = this.entry(target);
+    if (entry.spec.fetch || entry.confirmed !== undefined) return entry;
+    const { key, source } = this.findAll(target).findLast((it) => it !== entry)?.spec ?? entry.spec;
+    return this.entry({ key, source });
+  }
+
+  /** The cached data, with optimistic changes, read through a signal. It fetches nothing. */
+  getData<T = unknown>(target: string | QueryTarget<T>): T | undefined {
+    return this.resolve(target).state.data;
+  }
+
+  /** Replaces the confirmed data, or edits it if given a function. */
+  setData<T>(target: string | QueryTarget<T>, data: T | ((data: T | undefined) => T)): void {
+    const entry = this.resolve(target);
+    if (typeof data === "function") entry.update(data as (data: T | undefined) => T);
+    else entry.setData(data);
+  }
+
+  /** Gives the cached data if it is fresh, and fetches otherwise. Rejects with the failure. */
+  fetch<T>(
+    target: QueryTarget<T>,
+    options?: { staleTime?: number; signal?: AbortSignal },
+  ): Promise<T> {
+    return this.entry(target).ensure(options);
+  }
+
+  /** Marks the selected entries stale, or all, and refetches those that are watched. */
+  invalidate(filter?: QueryFilter): void {
+    this.hooks.invalidatedAt = Date.now();
+    this.#each(filter, (entry) => entry.invalidate());
+  }
+
+  /** Aborts the requests of the selected entries, or of all. */
+  cancel(filter?: QueryFilter): void {
+    this.#each(filter, (entry) => entry.cancel());
+  }
+
+  /** Takes the selected entries out of the cache, or all, ending their requests and watches. */
+  remove(filter?: QueryFilter): void {
+    this.#each(filter, (entry) => {
+      const { key, source, tags } = entry.spec;
+      const { entries, unfollow } = this.#partitions.get(source)!;
+      entries.delete(key);
+      if (!entries.size) {
+        this.#partitions.delete(source);
+        unfollow?.();
+      }
+      for (const tag of tags!) {
+        const tagged = this.#tagged.get(tag)!;
+        tagged.delete(entry);
+        if (!tagged.size) this.#tagged.delete(tag);
+      }
+      entry.dispose();
+    });
+  }
+
+  /**
+   * Forgets a user: empties every entry, discards the answers still to come, reopens live streams
+   * and calls the `onReset` listeners. Watched entries are fetched anew unless `refetch` is false,
+   * so call it once the credentials have changed.
+   */
+  reset({ refetch = true }: { refetch?: boolean } = {}): void {
+    untracked(() =>
+      batch(() => {
+        this.hooks = {};
+        this.#writes.clear();
+        this.#resets.value++;
+        // No fetch starts until all is empty, because a fetch function may read other entries.
+        this.#each(undefined, (entry) => {
+          entry.hydrated = undefined;
+          entry.reset({ refetch: false });
+        });
+        for (const source of this.#partitions.keys()) source?.reconnect?.();
+        for (const listener of this.#resetListeners) listener();
+        if (refetch) this.#each(undefined, (entry) => entry.reset());
+      })
+    );
+  }
+
+  /** Calls `listener` on each `reset`, to clear what is kept elsewhere. Returns what ends that. */
+  onReset(listener: () => void): () => void {
+    this.#resetListeners.add(listener);
+    return () => void this.#resetListeners.delete(listener);
+  }
+
+  /** Ends every request, timer and subscription, and drops all entries. It is no `reset`. */
+  dispose(): void {
+    this.hooks = {};
+    this.remove();
+  }
+
+  #each(filter: QueryFilter | undefined, visit: (entry: QueryEntry) => void): void {
+    batch(() => this.findAll(filter).forEach(visit));
+  }
+
+  #isExpired(entry: QueryEntry, now: number): boolean {
+    return now >= entry.expiresAt && !this.isServer && now >= (this.hooks.heldUntil ?? 0);
+  }
+
+  #add(key: string, source: Source | undefined): QueryEntry {
+    // Collecting as the cache grows needs no timer, which would outlive the last query. The margin
+    // spares an entry that its caller has only just looked up.
+    const now = Date.now();
+    if (now >= this.#sweepAt) {
+      this.#sweepAt = now + SWEEP_INTERVAL;
+      this.remove((entry) => this.#isExpired(entry, now - SWEEP_INTERVAL));
+    }
+    let partition = this.#partitions.get(source);
+    if (!partition) {
+      const unfollow = source && followWrites(this, source, this.#writes);
+      this.#partitions.set(source, partition = { entries: new Map(), unfollow });
+    }
+    const entry = new QueryEntry(this, { ...this.options, key, source, tags: [] });
+    partition.entries.set(key, entry);
+    return entry;
+  }
+}

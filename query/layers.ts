@@ -1,0 +1,29 @@
+/** A change that is shown before the server has confirmed it. Settle it once, either way. */
+export interface OptimisticChange<T> {
+  /**
+   * The write succeeded. `confirm` puts its outcome into the confirmed data; without it, the guess
+   * stays in view until the next fetch replaces it. Either way the entry is invalidated.
+   */
+  commit(confirm?: (data: T) => T): void;
+  /** The write failed: removes this change, and no other. */
+  rollback(): void;
+}
+
+export interface Layer<T> {
+  apply: (data: T) => T;
+  /** Whether `apply` is harmless on data that already has the change. */
+  isIdempotent: boolean;
+  status: "pending" | "accepted" | "confirmed";
+}
+
+/** Applies `layers` in order. One that no longer fits the data is left out. */
+export function replay<T>(data: T, layers: Layer<T>[]): T {
+  for (const { apply } of layers) {
+    try {
+      data = apply(data);
+    } catch {
+      // The write that the layer stands for refetches the entry when it ends.
+    }
+  }
+  return data;
+}

@@ -1,0 +1,39 @@
+import { untracked } from "@preact/signals-core";
+import { isRefusal } from "./descriptor.ts";
+import type { CacheOptions } from "./spec.ts";
+
+/** Like `setTimeout`, which would fire at once for a delay that overflows 32 bits. */
+export function after(delay: number, callback: () => void): () => void {
+  const timer = setTimeout(callback, Math.min(delay, 2 ** 31 - 1));
+  return () => clearTimeout(timer);
+}
+
+/** Calls `attempt` after `delay`, and again after each failure that `options` allow. */
+export async function withRetries<T>(
+  attempt: () => T | PromiseLike<T>,
+  signal: AbortSignal,
+  { retry = 0, retryDelay }: CacheOptions,
+  delay?: number,
+): Promise<T> {
+  for (let failures = 1;; failures++) {
+    if (delay) {
+      await new Promise<void>((resolve) => {
+        const cancel = after(delay!, resolve);
+        signal.addEventListener("abort", cancel);
+      });
+    }
+    signal.throwIfAborted();
+    try {
+      return await untracked(attempt);
+    } catch (error) {
+      signal.throwIfAborted();
+      const goesOn = typeof retry === "function"
+        ? retry(failures, error)
+        : failures <= retry && !isRefusal(error);
+      if (!goesOn) throw error;
+      delay = typeof retryDelay === "function"
+        ? retryDelay(failures, error)
+        : retryDelay ?? Math.min(500 * 2 ** failures, 30_000);
+    }
+  }
+}

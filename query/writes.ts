@@ -1,0 +1,90 @@
+// Shows a source's writes in the entries that hold their rows.
+import { batch } from "@preact/signals-core";
+import type { QueryClient } from "./client.ts";
+import { isRefusal, type Source, type Write } from "./descriptor.ts";
+import type { QueryEntry } from "./entry.ts";
+import type { OptimisticChange } from "./layers.ts";
+import { renderClient } from "./scope.ts";
+import { isPlain } from "./share.ts";
+import type { QuerySpec } from "./spec.ts";
+
+type Row = Record<string, unknown>;
+type List = Row[] | { items?: Row[]; total?: number };
+
+/** The writes in flight, each as a function that shows it in one more entry. */
+export type PendingWrites = Set<(entry: QueryEntry) => void>;
+
+/** Takes only fields that the row has, since a query may have selected some of them. */
+function merge(row: Row, values: unknown): Row {
+  const merged = { ...row };
+  for (const name in row) {
+    if (isPlain(values) && Object.hasOwn(values, name) && values[name] !== undefined) {
+      merged[name] = values[name];
+    }
+  }
+  return merged;
+}
+
+/** The data of `spec` after an update to `values`, or a delete. */
+function patch(data: unknown, spec: QuerySpec<unknown>, write: Write, values: unknown): unknown {
+  const { idField, kind } = spec.entity!;
+  const isDelete = write.kind === "delete";
+  const isTarget = (row?: Row) => String(row?.[idField]) === write.id;
+  if (kind === "get") {
+    if (!isTarget(data as Row)) return data;
+    return isDelete ? undefined : merge(data as Row, values);
+  }
+  const rowsOf = (list: List) => (Array.isArray(list) ? list : list?.items) ?? [];
+  const lists = spec.paging ? (data as { pages: List[] }).pages : [data as List];
+  if (!lists.some((list) => rowsOf(list).some(isTarget))) return data;
+  const pages = lists.map((list) => {
+    const items = isDelete
+      ? rowsOf(list).filter((row) => !isTarget(row))
+      : rowsOf(list).map((row) => isTarget(row) ? merge(row, values) : row);
+    if (Array.isArray(list)) return items;
+    return isDelete && list.total ? { ...list, items, total: list.total - 1 } : { ...list, items };
+  });
+  return spec.paging ? { ...data as object, pages } : pages[0];
+}
+
+function hear(client: QueryClient, source: Source, write: Write, pending: PendingWrites): void {
+  const changes = new Map<QueryEntry, OptimisticChange<unknown>>();
+  const show = (entry: QueryEntry) => {
+    const { spec } = entry;
+    if (spec.source === source && spec.entity?.name === write.entity && !changes.has(entry)) {
+      changes.set(entry, entry.optimistic((data) => patch(data, spec, write, write.data), true));
+    }
+  };
+  if (write.kind === "update" || write.kind === "delete") {
+    pending.add(show);
+    batch(() => client.findAll().forEach(show));
+  }
+  write.result.then((result) =>
+    batch(() => {
+      pending.delete(show);
+      // A write whose reply was lost may have been made.
+      const mayBeMade = result.ok || !isRefusal(result.error);
+      for (const [entry, change] of changes) {
+        if (result.ok) change.commit((data) => patch(data, entry.spec, write, result.data));
+        else change.rollback();
+      }
+      if (!mayBeMade) return;
+      client.invalidate((entry) => {
+        const { entity } = entry.spec;
+        return entry.spec.source === source && !(result.ok && changes.has(entry)) &&
+          (entity?.name === write.entity || !!entity?.includes.includes(write.entity));
+      });
+    })
+  );
+}
+
+/** Has `client` hear the writes of `source`, and returns what ends that. */
+export function followWrites(
+  client: QueryClient,
+  source: Source,
+  pending: PendingWrites,
+): (() => void) | undefined {
+  // Visitors share a source on a server, and it can tell their writes apart only within a render.
+  if (client.isServer && client !== renderClient()) return;
+  return source.onWrite((write) => hear(client, source, write, pending));
+}
