@@ -1,0 +1,44 @@
+// JSON has no bigints, bytes, Maps or Sets. They travel as digits, base64 and arrays, and
+// `fromWire` restores them from the route's schema.
+
+/** Called for each file, with its path. What it returns takes the file's place. */
+export type FileVisitor = (file: Blob, path: string[]) => unknown;
+
+function base64(bytes: Uint8Array): string {
+  let binary = "";
+  for (const byte of bytes) binary += String.fromCharCode(byte);
+  return btoa(binary);
+}
+
+/** Makes `value` fit for `JSON.stringify`. What needs no change is shared, not copied. */
+export function toWire(value: unknown, onFile?: FileVisitor, path: string[] = []): unknown {
+  if (typeof value === "bigint") return String(value);
+  if (typeof value !== "object" || value === null) return value;
+  if (value instanceof Date) return value.toJSON();
+  if (value instanceof Uint8Array) return base64(value);
+  if (value instanceof Map || value instanceof Set) return toWire([...value], onFile, path);
+  if (onFile && value instanceof Blob) return onFile(value, path);
+  const source = value as Record<string, unknown>;
+  if (typeof source.toJSON === "function") return toWire(source.toJSON(), onFile, path);
+
+  let copy: Record<string, unknown> | undefined;
+  for (const key of Object.keys(source)) {
+    const child = source[key];
+    if (typeof child !== "object" && typeof child !== "bigint") continue;
+    const converted = toWire(child, onFile, onFile && [...path, key]);
+    if (converted === child) continue;
+    copy ??= (Array.isArray(source) ? [...source] : { ...source }) as Record<string, unknown>;
+    copy[key] = converted;
+  }
+  return copy ?? source;
+}
+
+export function stringify(value: unknown): string {
+  return JSON.stringify(toWire(value));
+}
+
+/** The part of a multipart body that holds, as JSON, everything but its files. */
+export const JSON_PART = "_json";
+
+/** The only key of the last item of a stream that failed after its headers were sent. */
+export const STREAM_PROBLEM = "$problem";

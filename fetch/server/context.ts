@@ -1,0 +1,18 @@
+/** What every request's context has, beside the fields that the `context` option returns. */
+export interface RequestContext {
+  /** The request. Its body has been read, or will be, by the handler. */
+  readonly request: Request;
+}
+
+/** The type of a context whose fields are not known. */
+export interface OpenContext {
+  /** The caller's tenant, to which `crud` confines every query. */
+  readonly tenantId?: string | number | bigint | null | undefined;
+  /** Whatever else the `context` option returns. */
+  readonly [field: string]: unknown;
+}
+
+/** Who may do something: everyone, no one, or those for whom a function gives exactly `true`. */
+export type Rule<Args extends unknown[]> =
+  | boolean
+  | ((...args: Args) => boolean | Promise<boolean>);
