@@ -1,0 +1,67 @@
+// Schemas that run the user's own code.
+import type { Message } from "../core/issue.ts";
+import { type Kind, typeKind } from "../core/kind.ts";
+import { recursive } from "../core/recursion.ts";
+import {
+  callbackParser,
+  refinement,
+  type RefinementContext,
+  type RefineOptions,
+} from "../core/refine.ts";
+import { requireSchema, Schema } from "../core/schema.ts";
+import { chain, wrap } from "../core/wrappers.ts";
+
+/** For a transform to return after `addIssue`, so that its type is that of the other branches. */
+export const NEVER: never = undefined as never;
+
+/** Any value for which `test` is truthy, typed as `T`. With no test, any value. */
+export function custom<T = unknown>(
+  test: (value: unknown) => unknown = () => true,
+  options: string | RefineOptions = {},
+): Schema<T, T> {
+  const given = typeof options === "string" ? { message: options } : options;
+  return new Schema({
+    parser: () => (value) => value,
+    json: ({ unrepresentable }) => unrepresentable("a custom type"),
+  }, [refinement(test, { abort: true, ...given })]);
+}
+
+/** An instance of the class. */
+export function instanceOf<T>(
+  type: abstract new (...args: never[]) => T,
+  message?: Message,
+): Schema<T, T> {
+  return new Schema(typeKind(
+    type.name,
+    (value) => value instanceof type,
+    ({ unrepresentable }) => unrepresentable(`an instance of ${type.name}`),
+    message,
+  ));
+}
+
+/** Parses what `prepare` makes of the input. It may be async. */
+export function preprocess<O, I = unknown>(
+  prepare: (input: I, context: RefinementContext) => unknown,
+  schema: Schema<O>,
+): Schema<O, I> {
+  const inner = requireSchema(schema, "the second argument");
+  const first = callbackParser(prepare, true);
+  return new Schema(wrap(inner, (parse) => chain(first, parse), { converts: true }));
+}
+
+export function lazyKind(find: () => Schema): Kind {
+  let found: Schema | undefined;
+  const resolve = () => found ??= requireSchema(find(), "what a lazy function returns");
+  return {
+    parser: () => recursive(() => resolve()._parser),
+    json: ({ convert }) => convert(resolve()),
+    get over() {
+      return [resolve()];
+    },
+  };
+}
+
+/** The schema that `find` returns on first use, for one that refers to itself. */
+export function lazy<O, I>(find: () => Schema<O, I>): Schema<O, I> {
+  return new Schema(lazyKind(find));
+}

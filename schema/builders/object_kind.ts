@@ -1,0 +1,116 @@
+import { type Context, nest, type Parser, report, reportType } from "../core/context.ts";
+import { type Message, quote, type ValidationIssue } from "../core/issue.ts";
+import { isOptional, type Kind } from "../core/kind.ts";
+import { mapValues, type PlainObject } from "../core/plain_data.ts";
+import { recursive } from "../core/recursion.ts";
+import { requireSchema, Schema } from "../core/schema.ts";
+
+export type Fields = Readonly<Record<string, Schema>>;
+
+/** What becomes of the keys that a shape lacks. By default they are dropped. */
+export type UnknownKeys = Schema | { refuse: Message | undefined } | undefined;
+
+export interface ObjectKind extends Kind {
+  shape: Fields;
+  rest: UnknownKeys;
+  message: Message | undefined;
+}
+
+export function objectKind(shape: Fields, rest?: UnknownKeys, message?: Message): ObjectKind {
+  // A getter lets a shape refer to its own schema, so the shape is read late, and only once.
+  let fields: Fields | undefined;
+  const resolve = () => fields ??= checkFields({ ...shape });
+  let parser: Parser | undefined;
+  let composing = false;
+  return {
+    parser() {
+      if (composing) return recursive(() => parser ?? this.parser());
+      composing = true;
+      try {
+        return parser ??= objectParser(resolve(), rest, message);
+      } finally {
+        composing = false;
+      }
+    },
+    json({ convert, side }) {
+      const fields = resolve();
+      const required = Object.keys(fields).filter((key) => !isOptional(fields[key]!, side));
+      return {
+        type: "object",
+        properties: mapValues(fields, convert),
+        required: required.length ? required : undefined,
+        additionalProperties: rest && rest instanceof Schema && convert(rest),
+      };
+    },
+    shape,
+    rest,
+    message,
+  };
+}
+
+function checkFields(fields: Fields): Fields {
+  for (const key in fields) requireSchema(fields[key], `field "${key}"`);
+  return fields;
+}
+
+function objectParser(fields: Fields, rest: UnknownKeys, message?: Message): Parser {
+  const keys = Object.keys(fields);
+  const parsers = Object.values(fields).map((field) => field._parser);
+  // Every object inherits `constructor` and the like, which are not data that anyone sent.
+  const inherited = keys.map((key) => key in Object.prototype);
+  const parseRest = rest && restParser(fields, rest);
+  return (input, context) => {
+    if (typeof input !== "object" || !input || Array.isArray(input)) {
+      return reportType(context, input, "object", message);
+    }
+    const { entries } = context;
+    const output: PlainObject = {};
+    let count = entries.length;
+    for (let index = 0; index < keys.length; index++) {
+      const key = keys[index]!;
+      const special = inherited[index];
+      const given = special && !Object.hasOwn(input, key) ? undefined : input[key];
+      const value = parsers[index]!(given, context);
+      const missing = given === undefined && !Object.hasOwn(input, key);
+      if (value !== undefined || !missing) {
+        if (special) Object.defineProperty(output, key, OWN);
+        output[key] = value;
+      }
+      if (entries.length > count) count = nest(context, count, key, value, output, missing);
+    }
+    parseRest?.(input, output, context);
+    return output;
+  };
+}
+
+const OWN: PropertyDescriptor = { writable: true, enumerable: true, configurable: true };
+
+function restParser(fields: Fields, rest: NonNullable<UnknownKeys>) {
+  const parse = rest instanceof Schema && rest._parser;
+  return (input: PlainObject, output: PlainObject, context: Context) => {
+    const keys = Object.keys(input).filter((key) => !Object.hasOwn(fields, key));
+    if (parse) {
+      for (const key of keys) parseProperty(parse, input[key], output, key, context);
+    } else if (keys.length) {
+      report(context, input, unrecognized(keys), (rest as { refuse?: Message }).refuse);
+    }
+  };
+}
+
+/** Parses the value of a key that the sender chose. `__proto__` is dropped. */
+export function parseProperty(
+  parse: Parser,
+  given: unknown,
+  output: PlainObject,
+  key: string,
+  context: Context,
+): void {
+  if (key === "__proto__") return;
+  const from = context.entries.length;
+  nest(context, from, key, output[key] = parse(given, context), output);
+}
+
+function unrecognized(keys: string[]): ValidationIssue {
+  const message = `Unrecognized key${keys.length > 1 ? "s" : ""}: ${keys.map(quote).join(", ")}`;
+  return { code: "unrecognized_keys", keys, path: [], message };
+}

@@ -1,0 +1,120 @@
+import {
+  type Context,
+  isFatal,
+  issuesOf,
+  type Parser,
+  report,
+  reportType,
+} from "../core/context.ts";
+import type { Message } from "../core/issue.ts";
+import { type Kind, listValues } from "../core/kind.ts";
+import { after } from "../core/pending.ts";
+import { isPlainObject, type PlainObject } from "../core/plain_data.ts";
+import { requireSchema, Schema } from "../core/schema.ts";
+import type { JSONSchema } from "../json/json_schema.ts";
+import { parseMembers } from "./collections.ts";
+import { objectKind, parseProperty } from "./object_kind.ts";
+
+/** An object whose keys are any strings, and whose values all match one schema. */
+export function record<O, I>(
+  value: Schema<O, I>,
+  message?: Message,
+): Schema<Record<string, O>, Record<string, I>>;
+/** An object whose keys match a schema too. Keys from an enum or literals must all be present. */
+export function record<KO extends string | number, KI, O, I>(
+  key: Schema<KO, KI>,
+  value: Schema<O, I>,
+  message?: Message,
+): Schema<Record<KO, O>, Record<KI extends string | number ? KI : string, I>>;
+export function record(first: Schema, second?: Schema | Message, message?: Message): Schema {
+  requireSchema(first, "the first argument");
+  if (!(second instanceof Schema)) return new Schema(recordKind(undefined, first, second));
+  const keys = first._checks.length ? undefined : listValues(first, true);
+  if (!keys) return new Schema(recordKind(first, second, message));
+  const shape = Object.fromEntries(keys.map((key) => [key, second]));
+  return new Schema(objectKind(shape, { refuse: message }, message));
+}
+
+/** Like `record`, but keys from an enum or literals may be missing. */
+export function partialRecord<KO extends string | number, KI, O, I>(
+  key: Schema<KO, KI>,
+  value: Schema<O, I>,
+  message?: Message,
+): Schema<Partial<Record<KO, O>>, Partial<Record<KI extends string | number ? KI : string, I>>> {
+  return new Schema(recordKind(key, requireSchema(value, "the value"), message));
+}
+
+function recordKind(key: Schema | undefined, value: Schema, message?: Message): Kind {
+  return {
+    parser() {
+      const parseKey = key && keyParser(key._parser);
+      const parseValue = value._parser;
+      return (input, context) => {
+        if (!isPlainObject(input)) return reportType(context, input, "object", message);
+        if (!parseKey) {
+          const output = {};
+          for (const name of Object.keys(input)) {
+            parseProperty(parseValue, input[name], output, name, context);
+          }
+          return output;
+        }
+        return parseMembers(
+          Object.keys(input).filter((name) => name !== "__proto__"),
+          context,
+          (name, context) =>
+            after(
+              context,
+              context.entries.length,
+              parseKey(name, context),
+              (key, context, from) =>
+                context.entries.length > from
+                  ? reportKey(name, context, from)
+                  : after(context, from, parseValue(input[name], context), (value) => [key, value]),
+            ),
+          (name) => name,
+          toObject,
+        );
+      };
+    },
+    json: ({ convert }) => ({
+      type: "object",
+      propertyNames: key && describeKeys(key, convert(key)),
+      additionalProperties: convert(value),
+    }),
+  };
+}
+
+/** Keys are strings, so one that spells a number gets a second try as that number. */
+function keyParser(parse: Parser): Parser<string> {
+  return (name, context) =>
+    after(context, context.entries.length, parse(name, context), (key, context, from) => {
+      if (context.entries.length === from || `${+name}` !== name) return key;
+      const asText = context.entries.splice(from);
+      return after(context, from, parse(+name, context), (key, { entries }, from) => {
+        if (entries.slice(from).some(isFatal)) entries.splice(from, Infinity, ...asText);
+        return key;
+      });
+    });
+}
+
+function reportKey(name: string, context: Context, from: number): unknown {
+  const issues = issuesOf(context.entries.splice(from));
+  const message = `Invalid key: ${issues[0]!.message}`;
+  return report(context, name, { code: "invalid_key", issues, path: [], message }, undefined, true);
+}
+
+function toObject(pairs: unknown[]): PlainObject {
+  const output: PlainObject = {};
+  for (const pair of pairs) {
+    // A key that failed left no pair, and one that was transformed may have become `__proto__`.
+    if (Array.isArray(pair) && pair[0] !== "__proto__") output[pair[0]] = pair[1];
+  }
+  return output;
+}
+
+function describeKeys(key: Schema, node: JSONSchema): JSONSchema {
+  const listed = listValues(key, true);
+  if (listed) return { enum: listed.map(String) };
+  if (node.type === "integer") return { pattern: "^-?\\d+$" };
+  return node.type === "number" ? { pattern: "^-?\\d+(?:\\.\\d+)?(?:e[+-]\\d+)?$" } : node;
+}

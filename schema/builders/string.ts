@@ -1,0 +1,190 @@
+import { type Check, type Measure, rule, sizeCheck } from "../core/checks.ts";
+import { reportType } from "../core/context.ts";
+import { type Message, quote } from "../core/issue.ts";
+import type { Kind } from "../core/kind.ts";
+import { Schema } from "../core/schema.ts";
+import {
+  DATE,
+  datetimeFormat,
+  type DatetimeOptions,
+  EMAIL,
+  formatCheck,
+  HTTP_URL,
+  timeFormat,
+  type TimeOptions,
+  UUID,
+} from "./formats.ts";
+
+/** Lengths count code points, as JSON Schema and Postgres do. */
+const CHARACTERS: Measure<string> = {
+  origin: "string",
+  unit: "character",
+  keyword: "Length",
+  compare(text, limit) {
+    // A code point is one or two units, so most lengths decide without counting.
+    if (text.length < limit || text.length > limit * 2) return text.length - limit;
+    let count = 0;
+    for (let index = 0; index < text.length; count++) {
+      index += text.codePointAt(index)! > 0xffff ? 2 : 1;
+    }
+    return count - limit;
+  },
+};
+
+function textCheck(
+  format: string,
+  requirement: string,
+  passes: (text: string) => boolean,
+  pattern: string | undefined,
+  message?: Message,
+): Check<string> {
+  const text = `Expected text that ${requirement}`;
+  return rule(
+    passes,
+    () => ({ code: "invalid_format", format, path: [], message: text }),
+    message,
+    {
+      pattern,
+    },
+  );
+}
+
+function escape(text: string): string {
+  return text.replace(/[$()*+.?[\\\]^{|}]/g, "\\$&");
+}
+
+/** A string. Its checks and changes run in the order they were added. */
+export class StringSchema<out In = string> extends Schema<string, In> {
+  /** At least this many code points. */
+  min(length: number, message?: Message): this {
+    return this._check(sizeCheck(CHARACTERS, "at least", length, message));
+  }
+
+  /** At most this many code points. */
+  max(length: number, message?: Message): this {
+    return this._check(sizeCheck(CHARACTERS, "at most", length, message));
+  }
+
+  /** Exactly this many code points. */
+  length(length: number, message?: Message): this {
+    return this._check(sizeCheck(CHARACTERS, "exactly", length, message));
+  }
+
+  /** Not the empty string. */
+  nonempty(message?: Message): this {
+    return this.min(1, message);
+  }
+
+  /** Matches the pattern. Its `lastIndex` is neither read nor changed. */
+  regex(pattern: RegExp, message?: Message): this {
+    const passes = (text: string) => text.search(pattern) >= 0;
+    // JSON Schema has no flags, and without these the pattern would mean something else.
+    const source = /[imsvy]/.test(pattern.flags) ? undefined : pattern.source;
+    return this._check(textCheck("regex", `matches ${pattern}`, passes, source, message));
+  }
+
+  /** Starts with the prefix. */
+  startsWith(prefix: string, message?: Message): this {
+    const passes = (text: string) => text.startsWith(prefix);
+    return this._check(
+      textCheck(
+        "starts_with",
+        `starts with ${quote(prefix)}`,
+        passes,
+        "^" + escape(prefix),
+        message,
+      ),
+    );
+  }
+
+  /** Ends with the suffix. */
+  endsWith(suffix: string, message?: Message): this {
+    const passes = (text: string) => text.endsWith(suffix);
+    return this._check(
+      textCheck("ends_with", `ends with ${quote(suffix)}`, passes, escape(suffix) + "$", message),
+    );
+  }
+
+  /** Has the part somewhere in it. */
+  includes(part: string, message?: Message): this {
+    const passes = (text: string) => text.includes(part);
+    return this._check(
+      textCheck("includes", `includes ${quote(part)}`, passes, escape(part), message),
+    );
+  }
+
+  /** Has no lower-case letter, in any script. */
+  uppercase(message?: Message): this {
+    const passes = (text: string) => !/\p{Ll}/u.test(text);
+    return this._check(textCheck("uppercase", "is in upper case", passes, "^\\P{Ll}*$", message));
+  }
+
+  /** Has no upper-case letter, in any script. */
+  lowercase(message?: Message): this {
+    const passes = (text: string) => !/\p{Lu}/u.test(text);
+    return this._check(textCheck("lowercase", "is in lower case", passes, "^\\P{Lu}*$", message));
+  }
+
+  /** Removes white space from both ends. */
+  trim(): this {
+    return this._check({ run: (text) => text.trim() });
+  }
+
+  /** Changes the text to lower case. */
+  toLowerCase(): this {
+    return this._check({ run: (text) => text.toLowerCase() });
+  }
+
+  /** Changes the text to upper case. */
+  toUpperCase(): this {
+    return this._check({ run: (text) => text.toUpperCase() });
+  }
+
+  /** Changes the text to a Unicode normal form, by default NFC. */
+  normalize(form?: "NFC" | "NFD" | "NFKC" | "NFKD"): this {
+    return this._check({ run: (text) => text.normalize(form) });
+  }
+
+  /** An email address, as `s.email()`. */
+  email(message?: Message): this {
+    return this._check(formatCheck(EMAIL, message));
+  }
+
+  /** A UUID, as `s.uuid()`. */
+  uuid(message?: Message): this {
+    return this._check(formatCheck(UUID, message));
+  }
+
+  /** An HTTP or HTTPS URL, as `s.url()`. */
+  url(message?: Message): this {
+    return this._check(formatCheck(HTTP_URL, message));
+  }
+
+  /** A date and time, as `s.iso.datetime()`. */
+  datetime(options?: string | DatetimeOptions): this {
+    return this._check(formatCheck(datetimeFormat(options), options));
+  }
+
+  /** A calendar day, as `s.iso.date()`. */
+  date(message?: Message): this {
+    return this._check(formatCheck(DATE, message));
+  }
+
+  /** A time of day, as `s.iso.time()`. */
+  time(options?: string | TimeOptions): this {
+    return this._check(formatCheck(timeFormat(options), options));
+  }
+}
+
+export function stringKind(message?: Message): Kind {
+  return {
+    parser: () => (value, context) =>
+      typeof value === "string" ? value : reportType(context, value, "string", message),
+    json: () => ({ type: "string" }),
+  };
+}
+
+/** A string. */
+export function string(message?: Message): StringSchema {
+  return new StringSchema(stringKind(message));
+}

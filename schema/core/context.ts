@@ -1,0 +1,124 @@
+import { type IssueCode, type Message, typeName, type ValidationIssue } from "./issue.ts";
+
+/**
+ * Checks a value and returns its output. It fails by adding entries to the context, and what it
+ * returns then is only as far as it got.
+ */
+// deno-lint-ignore no-explicit-any
+export type Parser<T = any> = (value: T, context: Context) => unknown;
+
+/** The state of one parse. */
+export interface Context {
+  entries: Entry[];
+  /** Whether callbacks may return promises. */
+  async: boolean;
+  /** How many times the recursive schemas around the current value have recursed. */
+  depth: number;
+  /** What each recursive schema made of each object that it has met. */
+  seen: Map<Parser, Map<unknown, Parser>> | undefined;
+}
+
+/** An issue on its way out of the parse, or the place of those that a promise may yet bring. */
+export interface Entry {
+  issue?: ValidationIssue;
+  /** Innermost key first: each container adds its key as the parse unwinds, so success is free. */
+  path: PropertyKey[];
+  /** The value does not have its declared type, so no refinement may see it. */
+  fatal?: boolean;
+  /** Set on a placeholder, which also stands in for the value. */
+  pending?: Promise<Outcome>;
+  /** Puts a placeholder's value where it belongs. */
+  store?: (value: unknown) => void;
+}
+
+export interface Outcome {
+  value: unknown;
+  entries: Entry[];
+}
+
+/** Thrown to end a parse at once, past any union or `catch` that would carry on. */
+export class Halt {
+  issue: ValidationIssue;
+
+  constructor(code: IssueCode, message: string) {
+    this.issue = { code, path: [], message };
+  }
+}
+
+/** Records an issue about `input`, in the user's words if there are any. Returns `input`. */
+export function report(
+  context: Context,
+  input: unknown,
+  issue: ValidationIssue,
+  message?: Message,
+  fatal?: boolean,
+): unknown {
+  if (message !== undefined) {
+    const custom = typeof message === "string" ? message : message.error ?? message.message;
+    issue.message = (typeof custom === "function" ? custom({ ...issue, input }) : custom) ??
+      issue.message;
+  }
+  context.entries.push({ issue, path: issue.path, fatal });
+  return input;
+}
+
+export function reportType(
+  context: Context,
+  input: unknown,
+  expected: string,
+  message?: Message,
+  received: string = typeName(input),
+): unknown {
+  const text = `Expected ${expected}, received ${received}`;
+  const issue: ValidationIssue = {
+    code: "invalid_type",
+    expected,
+    received,
+    path: [],
+    message: text,
+  };
+  return report(context, input, issue, message, true);
+}
+
+/**
+ * Files the entries since `from` under `key`, and returns the new count of entries. If `value` is
+ * a placeholder, `output[key]` is replaced when it settles, or removed if `optional` and undefined.
+ */
+export function nest(
+  { entries }: Context,
+  from: number,
+  key: PropertyKey,
+  value?: unknown,
+  output?: object,
+  optional?: boolean,
+): number {
+  for (; from < entries.length; from++) {
+    const entry = entries[from]!;
+    entry.path.push(key);
+    if (entry === value) entry.store = storeIn(output!, key, optional);
+  }
+  return from;
+}
+
+function storeIn(output: object, key: PropertyKey, optional?: boolean): Entry["store"] {
+  const slots = output as Record<PropertyKey, unknown>;
+  return (value) => optional && value === undefined ? delete slots[key] : slots[key] = value;
+}
+
+export function isFatal(entry: Entry): boolean | undefined {
+  return entry.fatal;
+}
+
+/** Turns settled entries into issues. The entries are used up. */
+export function issuesOf(entries: Entry[]): ValidationIssue[] {
+  return entries.map(({ issue, path }) => {
+    if (path.length > 1) path.reverse();
+    return issue!;
+  });
+}
+
+/** A copy whose path can grow, or be reversed, apart from the original's. */
+export function copyEntry({ issue, path, fatal }: Entry, length: number = path.length): Entry {
+  path = path.slice(0, length);
+  return { issue: { ...issue!, path }, path, fatal };
+}

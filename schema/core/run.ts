@@ -1,0 +1,83 @@
+import { type Context, Halt, issuesOf, type Outcome, type Parser } from "./context.ts";
+import type { ValidationIssue } from "./issue.ts";
+import { ParseError, unthrownError } from "./parse_error.ts";
+import { isWaiting, settle } from "./pending.ts";
+
+/** What `safeParse` returns. `value` and `data` are the same. */
+export type SafeParseResult<T> =
+  | { success: true; value: T; data: T; error?: undefined }
+  | { success: false; error: ParseError<T>; value?: undefined; data?: undefined };
+
+/** A result as Standard Schema defines it. */
+type Verdict<T> = { value: T; issues?: undefined } | { issues: ValidationIssue[] };
+
+/** The ways to start a parse. None needs a `this`, so each can be passed as a callback. */
+export interface Runner<T> {
+  parse(input: unknown): T;
+  safeParse(input: unknown): SafeParseResult<T>;
+  parseAsync(input: unknown): Promise<T>;
+  safeParseAsync(input: unknown): Promise<SafeParseResult<T>>;
+  validate(input: unknown): Verdict<T> | Promise<Verdict<T>>;
+}
+
+export function createRunner<T>(parser: Parser): Runner<T> {
+  function run(input: unknown, async?: boolean): Verdict<T> | Promise<Verdict<T>> {
+    const context: Context = { entries: [], async: !!async, depth: 0, seen: undefined };
+    try {
+      const value = parser(input, context);
+      const { entries } = context;
+      if (isWaiting(context, 0)) return settle(value, entries).then(verdictOf<T>, halted);
+      return verdictOf({ value, entries });
+    } catch (error) {
+      return halted(error);
+    }
+  }
+  return {
+    parse: (input) => valueOf(run(input) as Verdict<T>),
+    safeParse(input) {
+      try {
+        return resultOf(run(input) as Verdict<T>);
+      } catch (error) {
+        return crashed(error);
+      }
+    },
+    parseAsync: async (input) => valueOf(await run(input, true)),
+    async safeParseAsync(input) {
+      try {
+        return resultOf(await run(input, true));
+      } catch (error) {
+        return crashed(error);
+      }
+    },
+    validate: (input) => run(input, true),
+  };
+}
+
+function verdictOf<T>({ value, entries }: Outcome): Verdict<T> {
+  return entries.length ? { issues: issuesOf(entries) } : { value: value as T };
+}
+
+function halted(error: unknown): Verdict<never> {
+  if (error instanceof Halt) return { issues: [error.issue] };
+  throw error;
+}
+
+function valueOf<T>(verdict: Verdict<T>): T {
+  if (verdict.issues) throw new ParseError(verdict.issues);
+  return verdict.value;
+}
+
+function resultOf<T>(verdict: Verdict<T>): SafeParseResult<T> {
+  return verdict.issues
+    ? { success: false, error: unthrownError(verdict.issues) }
+    : { success: true, value: verdict.value, data: verdict.value };
+}
+
+/** Issues are often sent to clients, so what was thrown stays out of them. */
+function crashed(cause: unknown): SafeParseResult<never> {
+  const message = "Cannot check the value: a callback or getter threw";
+  return {
+    success: false,
+    error: new ParseError([{ code: "exception", path: [], message }], { cause }),
+  };
+}
