@@ -62,6 +62,7 @@ export {
 } from "./builders/primitives.ts";
 export { partialRecord, record } from "./builders/record.ts";
 export { type RefSchema, type Registered, SchemaRegistry } from "./builders/registry.ts";
+export { fromStandard } from "./builders/standard.ts";
 export { string, type StringSchema } from "./builders/string.ts";
 export { tuple, type TupleOf, type TupleSchema } from "./builders/tuple.ts";
 export { discriminatedUnion, intersection, union, type UnionSchema } from "./builders/union.ts";

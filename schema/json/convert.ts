@@ -15,9 +15,10 @@ export interface ConvertOptions {
 export function writeDocument(
   root: Schema,
   side: Side,
-  { target = "draft-2020-12", unrepresentable, native }: ConvertOptions,
+  options: ConvertOptions,
   names: Map<Schema, string> = new Map(),
 ): string {
+  const { target = "draft-2020-12", unrepresentable, native } = options;
   const draft7 = target === "draft-07";
   if (!draft7 && target !== "draft-2020-12") {
     fail(`the target must be draft-2020-12 or draft-07, received ${target}`);
@@ -59,6 +60,7 @@ export function writeDocument(
     side,
     draft7,
     names,
+    options,
     convert,
     native: (type, node) => native ? { ...node, "x-native": type } : node,
     unrepresentable: (what) =>

@@ -30,6 +30,8 @@ export interface Converter {
   draft7: boolean;
   /** The schemas to define once and refer to, beside those with an id. */
   names: Map<Schema, string>;
+  /** As the caller gave them, for another library's schemas to read. */
+  options: object;
   convert(schema: Schema): JSONSchema;
   /** Marks the JSON form of a type that JSON lacks, if the caller asked for marks. */
   native(type: "date" | "bigint" | "file" | "map" | "set", node: JSONSchema): JSONSchema;
