@@ -46,6 +46,12 @@ export class LiveConnection {
     };
   }
 
+  reconnect(): void {
+    this.#close();
+    this.#setStatus("connecting");
+    queueMicrotask(this.#reconcile);
+  }
+
   #reconcile = (): void => {
     const wanted = [...new Set([...this.#watchers].flatMap(({ entities }) => entities))].sort();
     const listen = wanted.length > 0 ? "addEventListener" : "removeEventListener";

@@ -35,6 +35,8 @@ export interface Source {
     listener: (changed: readonly string[]) => void,
     onStatus?: (status: LiveStatus) => void,
   ): () => void;
+  /** Opens the live stream anew, as after a change of user: the old one has the old credentials. */
+  reconnect(): void;
 }
 
 /** Creates a client's source, and the function that tells the source's listeners of a write. */
@@ -59,6 +61,7 @@ export function createSource(
       },
       watch: (entities, listener, onStatus) =>
         currentScope() ? () => {} : live.watch({ entities: [...entities], listener, onStatus }),
+      reconnect: () => currentScope() ? undefined : live.reconnect(),
     },
     announce(write) {
       for (const { listener } of [...audience()]) notify(listener, write);
