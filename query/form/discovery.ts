@@ -1,0 +1,42 @@
+import { builtIn } from "./controls.ts";
+
+/** A started form, which may lack an element. */
+export interface Seeker {
+  readonly action: string;
+  readonly element: HTMLFormElement | undefined;
+  adopt(element: HTMLFormElement): void;
+}
+
+const seekers = new Set<Seeker>();
+
+/**
+ * Finds a form's element by its `action`, for markup that has no `ref`. Only a match that cannot be
+ * another's is taken; any other form meets its element at the first submit.
+ */
+export function seekElement(seeker: Seeker): () => void {
+  if (!globalThis.document) return () => {};
+  const page = document;
+  // The element may be rendered later, but it is focused before the user can change it.
+  page.addEventListener("focusin", match, true);
+  seekers.add(seeker);
+  // Forms that start together must all be known before a match can be called unique.
+  queueMicrotask(match);
+  return () => {
+    seekers.delete(seeker);
+    if (seekers.size === 0) page.removeEventListener("focusin", match, true);
+  };
+}
+
+function match(): void {
+  const taken = [...seekers].map(({ element }) => element);
+  const lone = [...seekers].filter(({ element, action }) =>
+    action && !(element && builtIn(element, "isConnected"))
+  );
+  for (const seeker of lone) {
+    if (lone.some((other) => other !== seeker && other.action === seeker.action)) continue;
+    const [element, ...others] = [...document.querySelectorAll("form")].filter((it) =>
+      builtIn(it, "getAttribute")("action") === seeker.action && !taken.includes(it)
+    );
+    if (element && others.length === 0) seeker.adopt(element);
+  }
+}

@@ -1,0 +1,34 @@
+// A form that was posted without JavaScript and refused gets its errors back in a cookie.
+
+/** What the server sent back, by field name. */
+export interface Posted {
+  errors: [string, string][];
+  values: [string, string[]][];
+}
+
+type ScopeHolder = Record<symbol, { getStore(): { request: Request } | undefined } | undefined>;
+
+export function readPosted(action: string): Posted | undefined {
+  const scope = (globalThis as unknown as ScopeHolder)[Symbol.for("weft.scope")]?.getStore();
+  try {
+    const cookies = scope ? scope.request.headers.get("cookie") : globalThis.document?.cookie;
+    const text = /(?:^|;\s*)weft_form=([^;]+)/.exec(cookies ?? "")?.[1];
+    if (!text || !action) return;
+    const posted = JSON.parse(decodeURIComponent(text));
+    const page = scope?.request.url ?? document.baseURI;
+    if (new URL(posted.action, page).pathname !== new URL(action, page).pathname) return;
+    return {
+      errors: Object.entries(posted.errors).map(([name, message]) => [name, String(message)]),
+      values: Object.entries(posted.values ?? {}).map((
+        [name, value],
+      ) => [name, [value].flat().map(String)]),
+    };
+  } catch {
+    // A damaged cookie, or a sandboxed frame that may not read any, must not break the page.
+    return;
+  }
+}
+
+export function clearPosted(): void {
+  if (globalThis.document) document.cookie = "weft_form=; Path=/; Max-Age=0; SameSite=Lax";
+}
