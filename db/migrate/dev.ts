@@ -135,12 +135,12 @@ export async function migrateDev(options: MigrateDevOptions): Promise<MigrateDev
     assertUnedited(standing);
     const pending = createOnly ? [] : standing.pending;
     pending.forEach(parseScript);
+    const start = previous ?? (folder.files.length === 0 ? EMPTY_SNAPSHOT : folder.snapshot);
+    const known = start && planMigration(start, current);
+    if (known) assertConsent(known, options);
     if (!dryRun) await applyFiles(session, pending);
 
-    const start = previous ?? (folder.files.length === 0 ? EMPTY_SNAPSHOT : folder.snapshot);
-    const plan = start
-      ? planMigration(start, current)
-      : await planFromLive(session, folder, current);
+    const plan = known ?? await planFromLive(session, folder, current);
     assertConsent(plan, options);
     const name = nextName(folder.files, options.name ?? labelOf(plan, folder));
     const file = isEmpty(plan) && !createOnly
@@ -170,6 +170,6 @@ export async function migrateDev(options: MigrateDevOptions): Promise<MigrateDev
     else if (!(await readRecord(session))?.pushed) {
       await writeRecord(session, { snapshot: current, pushed: false });
     }
-    return { ...result, drift: driftOf(await compareWithLive(session, current, [])) };
+    return { ...result, drift: driftOf(await compareWithLive(session, current, [current])) };
   });
 }

@@ -47,7 +47,7 @@ export interface DataLoss {
   readonly description: string;
 }
 
-/** A change would drop or narrow data without consent. Nothing was written or changed. */
+/** A change would drop or narrow data without consent. No part of it was written or run. */
 export class DataLossError extends MigrationError {
   /** The name of the class. */
   override name = "DataLossError";

@@ -54,7 +54,7 @@ export async function migrateStatus(options: MigrateStatusOptions): Promise<Migr
     ].sort(inRunOrder);
     const upToDate = pending.length + edited.length === 0;
     const comparable = snapshot && upToDate && missing.length === 0;
-    const drift = comparable ? driftOf(await compareWithLive(session, snapshot, [])) : [];
+    const drift = comparable ? driftOf(await compareWithLive(session, snapshot, [snapshot])) : [];
     return { migrations, upToDate, drift };
   });
 }

@@ -49,8 +49,12 @@ function managedTable(
   const missing = new Set(
     wanted?.constraints.filter(({ name }) => !named(live.constraints, name)).map(definitionOf),
   );
-  const isNamed = ({ name }: ConstraintSnapshot) =>
-    [wanted, ...known].some((table) => named(table?.constraints, name));
+  // On a table that Weft knows, a declared name is not enough: Postgres makes up the same names.
+  const isNamed = (item: ConstraintSnapshot) => {
+    const declared = named(wanted?.constraints, item.name);
+    return known.some((table) => named(table.constraints, item.name)) ||
+      (declared && (known.length === 0 || definitionOf(declared) === definitionOf(item)));
+  };
   for (const item of live.constraints.filter(isNamed)) missing.delete(definitionOf(item));
   const constraints = live.constraints.filter((item) => {
     if (isNamed(item) || missing.delete(definitionOf(item))) return true;

@@ -104,6 +104,9 @@ function liveOf(table: CatalogTable): TableSnapshot["live"] {
 function extrasOf(table: CatalogTable): string[] {
   const { name } = table;
   const extras = table.special ? [`the partitioning, inheritance or logging of ${name}`] : [];
+  if (table.rowSecurity && table.policies.length === 0) {
+    extras.push(`row-level security on ${name}`);
+  }
   for (const column of table.columns) {
     const target = `${name}.${column.name}`;
     if (column.generated) extras.push(`the expression that generates ${target}: ${column.default}`);

@@ -12,7 +12,9 @@ export interface TypeParts {
 }
 
 const INTEGER_DIGITS = new Map([["smallint", 5], ["integer", 10], ["bigint", 19]]);
-const NUMBERS = new Set([...INTEGER_DIGITS.keys(), "numeric", "real", "double precision"]);
+/** From the least exact to the most. */
+const FRACTIONS = ["real", "double precision", "numeric"];
+const NUMBERS = new Set([...INTEGER_DIGITS.keys(), ...FRACTIONS]);
 const MOMENTS = new Set(["date", "timestamp", "timestamptz"]);
 const TEXTS = new Set(["text", "varchar"]);
 const FULL_TIME_PRECISION = 6;
@@ -71,6 +73,10 @@ export function conversionSql(before: ColumnSnapshot, after: ColumnSnapshot): st
   if (after.enum) return `${column}::text::${typeSql(after)}`;
   const from = before.enum ? "enum" : partsOf(before.type).base;
   const to = partsOf(after.type).base;
+  // By way of its text, the real 0.1 stays 0.1 and does not become 0.10000000149.
+  if (FRACTIONS.indexOf(to) > FRACTIONS.indexOf(from) && FRACTIONS.includes(from)) {
+    return `${column}::text::${to}`;
+  }
   if (from === to || TEXTS.has(to) || (NUMBERS.has(from) && NUMBERS.has(to))) return undefined;
   if (MOMENTS.has(from) && MOMENTS.has(to)) {
     // A plain cast would depend on the time zone of whoever runs the migration.

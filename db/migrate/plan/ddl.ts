@@ -23,7 +23,8 @@ export function typeSql(column: ColumnSnapshot): string {
 
 /** The grammar of a column's default takes operators such as AT TIME ZONE only in parentheses. */
 export function defaultSql(expression: string): string {
-  const isSimple = [...tokenize(expression)].length === 1 || /^-?[\w.]+(\(\))?$/.test(expression);
+  const isSimple = [...tokenize(expression)].length === 1 ||
+    /^([\w.]+(\(\))?|\(-[\d.]+\))$/.test(expression);
   return `DEFAULT ${isSimple ? expression : `(${expression})`}`;
 }
 

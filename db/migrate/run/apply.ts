@@ -7,7 +7,7 @@ import { recordApplied } from "./history.ts";
 import { finishing, type Session, sqlStateOf } from "./session.ts";
 
 const ALREADY_EXISTS =
-  "If the database has had this change through push or by hand, record it with the baseline option.";
+  "If it was made by hand, rename or remove it. If a file's changes were all made by push or by hand, record the file with the baseline option.";
 const ADVICE = new Map([
   ["25001", 'Give it a migration of its own, with the line "-- weft:no-transaction".'],
   ["55P03", 'Another transaction holds the table: try again, or raise "tableLockTimeout".'],
