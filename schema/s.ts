@@ -1,7 +1,7 @@
 // The members of the `s` namespace, which the entry point also exports one by one.
 export * as coerce from "./builders/coerce.ts";
 export { array, map, set, type SizedSchema } from "./builders/collections.ts";
-export { custom, instanceOf as instanceof, lazy, NEVER, preprocess } from "./builders/custom.ts";
+export { custom, instanceOf as instanceof, NEVER, preprocess } from "./builders/custom.ts";
 export { date, type DateSchema } from "./builders/date.ts";
 export {
   type EnumSchema,
@@ -30,6 +30,7 @@ export {
   uuid,
 } from "./builders/formatted.ts";
 export * as iso from "./builders/iso.ts";
+export { lazy } from "./builders/lazy.ts";
 export {
   bigint,
   type BigIntSchema,

@@ -5,6 +5,7 @@ import type { Typed } from "../core/inference.ts";
 import type { Message } from "../core/issue.ts";
 import { after } from "../core/pending.ts";
 import { ArraySchema, requireSchema, Schema } from "../core/schema.ts";
+import { native } from "../json/json_schema.ts";
 import { describeTuple } from "./tuple.ts";
 
 /** Parses each member, filing its issues under its key, and builds the output once all are done. */
@@ -82,8 +83,12 @@ export function set<O, I>(element: Schema<O, I>, message?: Message): SizedSchema
           ? parseMembers(input, context, parse, (_, index) => index, (values) => new Set(values))
           : reportType(context, input, "set", message);
     },
-    json: ({ convert, native }) =>
-      native("set", { type: "array", items: convert(element), uniqueItems: true }),
+    json: (converter) =>
+      native(converter, "set", {
+        type: "array",
+        items: converter.convert(element),
+        uniqueItems: true,
+      }),
     element: requireSchema(element, "the element"),
   });
 }
@@ -117,7 +122,7 @@ export function map<KO, KI, O, I>(
           : reportType(context, input, "map", message);
     },
     json: (converter) =>
-      converter.native("map", { type: "array", items: describeTuple(converter, pair, 2) }),
+      native(converter, "map", { type: "array", items: describeTuple(converter, pair, 2) }),
   });
 }
 

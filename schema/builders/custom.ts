@@ -1,7 +1,7 @@
 // Schemas that run the user's own code.
 import type { Message } from "../core/issue.ts";
-import { type Kind, typeKind } from "../core/kind.ts";
-import { recursive } from "../core/recursion.ts";
+import { typeKind } from "../core/kind.ts";
+
 import {
   callbackParser,
   refinement,
@@ -47,21 +47,4 @@ export function preprocess<O, I = unknown>(
   const inner = requireSchema(schema, "the second argument");
   const first = callbackParser(prepare, true);
   return new Schema(wrap(inner, (parse) => chain(first, parse), { converts: true }));
-}
-
-export function lazyKind(find: () => Schema): Kind {
-  let found: Schema | undefined;
-  const resolve = () => found ??= requireSchema(find(), "what a lazy function returns");
-  return {
-    parser: () => recursive(() => resolve()._parser),
-    json: ({ convert }) => convert(resolve()),
-    get over() {
-      return [resolve()];
-    },
-  };
-}
-
-/** The schema that `find` returns on first use, for one that refers to itself. */
-export function lazy<O, I>(find: () => Schema<O, I>): Schema<O, I> {
-  return new Schema(lazyKind(find));
 }

@@ -2,6 +2,7 @@ import { type Check, limitIssue, requireLimit, rule } from "../core/checks.ts";
 import type { Message } from "../core/issue.ts";
 import { typeKind } from "../core/kind.ts";
 import { Schema } from "../core/schema.ts";
+import { native } from "../json/json_schema.ts";
 
 export function isValidDate(value: unknown): value is Date {
   return value instanceof Date && !Number.isNaN(value.getTime());
@@ -39,7 +40,7 @@ export function date(message?: Message): DateSchema {
   return new DateSchema(typeKind(
     "date",
     isValidDate,
-    ({ native }) => native("date", { type: "string", format: "date-time" }),
+    (converter) => native(converter, "date", { type: "string", format: "date-time" }),
     message,
   ));
 }

@@ -1,8 +1,8 @@
-import { report } from "../core/context.ts";
-import { type Message, quote, typeName, type ValidationIssue } from "../core/issue.ts";
+import { type Finding, report } from "../core/context.ts";
+import { type Message, quote, typeName } from "../core/issue.ts";
 import type { Kind } from "../core/kind.ts";
 import { Schema } from "../core/schema.ts";
-import { anyOf, type Converter, type JSONSchema } from "../json/json_schema.ts";
+import { anyOf, type Converter, type JSONSchema, native } from "../json/json_schema.ts";
 
 /** What `s.literal` can match. */
 export type Literal = string | number | bigint | boolean | null | undefined;
@@ -27,7 +27,7 @@ function listKind(list: readonly Literal[], message?: Message): ListKind {
       return (value, context) => {
         if (value === values[0] && values.length || allowed.has(value)) return value;
         text ??= expectedOneOf(values);
-        const issue: ValidationIssue = { code: "invalid_value", values, path: [], message: text };
+        const issue: Finding = { code: "invalid_value", values, message: text };
         return report(context, value, issue, message, true);
       };
     },
@@ -38,12 +38,12 @@ function listKind(list: readonly Literal[], message?: Message): ListKind {
 }
 
 /** One node for each type among the values, since readers of a shape go by `type`. */
-function describeValues(values: readonly Literal[], { native }: Converter): JSONSchema {
+function describeValues(values: readonly Literal[], converter: Converter): JSONSchema {
   const types = new Set(values.map(typeName));
   return anyOf([...types].map((type) => {
     const list = values.filter((value) => typeName(value) === type);
     const keyword = list.length === 1 ? { const: list[0] } : { enum: list };
-    if (type === "bigint") return native(type, { type: "string", ...keyword });
+    if (type === "bigint") return native(converter, type, { type: "string", ...keyword });
     if (type === "null") return { type };
     return ["string", "number", "boolean"].includes(type) ? { type, ...keyword } : { not: {} };
   }));

@@ -2,6 +2,7 @@ import { type Measure, rule, sizeCheck } from "../core/checks.ts";
 import type { Message } from "../core/issue.ts";
 import { typeKind } from "../core/kind.ts";
 import { Schema } from "../core/schema.ts";
+import { native } from "../json/json_schema.ts";
 
 const BYTES: Measure<File> = {
   origin: "file",
@@ -34,7 +35,7 @@ export class FileSchema extends Schema<File, File> {
     const text = `Expected a file of type ${values.join(", ")}`;
     return this._check(rule(
       passes,
-      () => ({ code: "invalid_value", values, path: [], message: text }),
+      () => ({ code: "invalid_value", values, message: text }),
       message,
       values.length === 1 ? { contentMediaType: values[0] } : undefined,
     ));
@@ -61,7 +62,7 @@ export function file(message?: Message): FileSchema {
   return new FileSchema(typeKind(
     "file",
     (value) => value instanceof File,
-    ({ native }) => native("file", { type: "string", format: "binary" }),
+    (converter) => native(converter, "file", { type: "string", format: "binary" }),
     message,
   ));
 }

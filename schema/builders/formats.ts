@@ -1,12 +1,12 @@
 // The grammar of each string format. Patterns have no flags, since JSON Schema carries them as
 // they are, and none can backtrack by more than a bounded amount.
-import { type Check, requireLimit, rule } from "../core/checks.ts";
+import { type Check, rule } from "../core/checks.ts";
 import type { Message, MessageOptions } from "../core/issue.ts";
 
 /** The options of an ISO time. */
 export interface TimeOptions extends MessageOptions {
   /** Exactly this many decimals of a second, or -1 for no seconds. By default, any number. */
-  precision?: number;
+  precision?: -1 | 0 | 1 | 2 | 3 | 4 | 5 | 6 | 7 | 8 | 9;
 }
 
 /** The options of an ISO datetime. */
@@ -22,17 +22,19 @@ export interface Format {
   pattern: RegExp;
   /** The name of the format in JSON Schema, if it has one that allows all that this one does. */
   standard?: string;
+  /** Longer text is refused unread. */
+  maxLength?: number;
   /** What the pattern cannot say. It runs second. */
   test?: (text: string) => boolean;
 }
 
 export function formatCheck(
-  { name, pattern, standard, test }: Format,
+  { name, pattern, standard, maxLength = Infinity, test }: Format,
   message?: Message,
 ): Check<string> {
   return rule(
-    (text) => pattern.test(text) && (!test || test(text)),
-    () => ({ code: "invalid_format", format: name, path: [], message: `Expected a valid ${name}` }),
+    (text) => text.length <= maxLength && pattern.test(text) && (!test || test(text)),
+    () => ({ code: "invalid_format", format: name, message: `Expected a valid ${name}` }),
     message,
     { format: standard, pattern: pattern.source },
   );
@@ -42,16 +44,17 @@ export function formatCheck(
 export const EMAIL: Format = {
   name: "email",
   standard: "email",
+  maxLength: 254,
+  test: (text) => text.indexOf("@") <= 64,
   pattern:
-    /^(?=.{1,254}$)(?=[^@]{1,64}@)[\w!#$%&'*+/=?^`{|}~-]+(?:\.[\w!#$%&'*+/=?^`{|}~-]+)*@(?:[a-zA-Z\d](?:[a-zA-Z\d-]{0,61}[a-zA-Z\d])?\.)+[a-zA-Z][a-zA-Z\d-]{0,61}[a-zA-Z\d]$/,
+    /^[\w!#$%&'*+/=?^`{|}~-]+(?:\.[\w!#$%&'*+/=?^`{|}~-]+)*@(?:\b[a-zA-Z\d-]{1,63}\b\.)+[a-zA-Z][a-zA-Z\d-]{1,62}\b$/,
 };
 
 /** RFC 1123. */
 export const HOSTNAME: Format = {
   name: "hostname",
   standard: "hostname",
-  pattern:
-    /^(?=.{1,253}\.?$)[a-zA-Z\d](?:[a-zA-Z\d-]{0,61}[a-zA-Z\d])?(?:\.[a-zA-Z\d](?:[a-zA-Z\d-]{0,61}[a-zA-Z\d])?)*\.?$/,
+  pattern: /^(?=.{1,253}\.?$)\b[a-zA-Z\d-]{1,63}\b(?:\.\b[a-zA-Z\d-]{1,63}\b)*\.?$/,
 };
 
 /** RFC 9562: versions 1 to 8, nil and max. */
@@ -148,10 +151,12 @@ function isCalendarDay(text: string): boolean {
 const HOURS_AND_MINUTES = "(?:[01]\\d|2[0-3]):[0-5]\\d";
 
 function clock(precision?: number): string {
-  if (precision === undefined) return HOURS_AND_MINUTES + ":[0-5]\\d(?:\\.\\d+)?";
-  requireLimit(precision >= -1 && precision % 1 === 0, "a whole number or -1", precision);
-  if (precision < 0) return HOURS_AND_MINUTES;
-  return HOURS_AND_MINUTES + ":[0-5]\\d" + (precision ? `\\.\\d{${precision}}` : "");
+  const decimals = precision === undefined
+    ? "(?:\\.\\d+)?"
+    : precision
+    ? `\\.\\d{${precision}}`
+    : "";
+  return HOURS_AND_MINUTES + (precision === -1 ? "" : ":[0-5]\\d" + decimals);
 }
 
 /** A time of day. JSON Schema's `time` is another format: it needs a zone. */

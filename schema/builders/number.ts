@@ -4,6 +4,7 @@ import type { Message } from "../core/issue.ts";
 import { type Kind, typeKind } from "../core/kind.ts";
 import { Schema } from "../core/schema.ts";
 import { wrap } from "../core/wrappers.ts";
+import { native } from "../json/json_schema.ts";
 
 const KEYWORDS = {
   "at least": "minimum",
@@ -94,7 +95,6 @@ export abstract class NumericSchema<out T extends number | bigint, out In> exten
       () => ({
         code: "not_multiple_of",
         divisor,
-        path: [],
         message: `Expected a multiple of ${divisor}`,
       }),
       message,
@@ -169,7 +169,7 @@ export function bigint(message?: Message): BigIntSchema {
   return new BigIntSchema(typeKind(
     "bigint",
     (value) => typeof value === "bigint",
-    ({ native }) => native("bigint", { type: "string", pattern: "^-?\\d+$" }),
+    (converter) => native(converter, "bigint", { type: "string", pattern: "^-?\\d+$" }),
     message,
   ));
 }

@@ -47,14 +47,14 @@ export class ObjectSchema<S extends Shape = Shape, Rest = undefined> extends Sch
   /** Adds or replaces fields. Refinements stay. */
   extend<More extends Shape>(fields: More): ObjectSchema<Extended<S, More>, Rest> {
     const { shape, rest, message } = this._kind;
-    return new ObjectSchema(objectKind(join(shape, fields), rest, message), this._checks);
+    return new ObjectSchema(objectKind({ ...shape, ...fields }, rest, message), this._checks);
   }
 
   /** Adds another object's fields and refinements, and treats unknown keys as it does. */
   merge<More extends Shape, R>(other: ObjectSchema<More, R>): ObjectSchema<Extended<S, More>, R> {
     const { shape, rest, message = this._kind.message } = other._kind;
     const checks = [...this._checks, ...other._checks];
-    return new ObjectSchema(objectKind(join(this.shape, shape), rest, message), checks);
+    return new ObjectSchema(objectKind({ ...this.shape, ...shape }, rest, message), checks);
   }
 
   /** Keeps only these fields. */
@@ -144,12 +144,6 @@ export class ObjectSchema<S extends Shape = Shape, Rest = undefined> extends Sch
     const fields = Object.fromEntries(Object.entries(changed).filter(([, field]) => field));
     return new ObjectSchema(objectKind(fields as Fields, rest, message), this._checks) as never;
   }
-}
-
-/** Joins two shapes without running their getters. */
-function join(first: Shape, second: Shape): Fields {
-  const { getOwnPropertyDescriptors: describe } = Object;
-  return Object.defineProperties({}, { ...describe(first), ...describe(second) });
 }
 
 /** An object with these fields. Unknown keys are dropped. */

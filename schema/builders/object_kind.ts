@@ -1,8 +1,15 @@
-import { type Context, nest, type Parser, report, reportType } from "../core/context.ts";
-import { type Message, quote, type ValidationIssue } from "../core/issue.ts";
+import {
+  type Context,
+  type Finding,
+  nest,
+  type Parser,
+  report,
+  reportType,
+} from "../core/context.ts";
+import { type Message, quote } from "../core/issue.ts";
 import { isOptional, type Kind } from "../core/kind.ts";
 import { mapValues, type PlainObject } from "../core/plain_data.ts";
-import { recursive } from "../core/recursion.ts";
+
 import { requireSchema, Schema } from "../core/schema.ts";
 
 export type Fields = Readonly<Record<string, Schema>>;
@@ -17,23 +24,11 @@ export interface ObjectKind extends Kind {
 }
 
 export function objectKind(shape: Fields, rest?: UnknownKeys, message?: Message): ObjectKind {
-  // A getter lets a shape refer to its own schema, so the shape is read late, and only once.
-  let fields: Fields | undefined;
-  const resolve = () => fields ??= checkFields({ ...shape });
-  let parser: Parser | undefined;
-  let composing = false;
+  const fields = { ...shape };
+  for (const key in fields) requireSchema(fields[key], key);
   return {
-    parser() {
-      if (composing) return recursive(() => parser ?? this.parser());
-      composing = true;
-      try {
-        return parser ??= objectParser(resolve(), rest, message);
-      } finally {
-        composing = false;
-      }
-    },
+    parser: () => objectParser(fields, rest, message),
     json({ convert, side }) {
-      const fields = resolve();
       const required = Object.keys(fields).filter((key) => !isOptional(fields[key]!, side));
       return {
         type: "object",
@@ -42,20 +37,15 @@ export function objectKind(shape: Fields, rest?: UnknownKeys, message?: Message)
         additionalProperties: rest && rest instanceof Schema && convert(rest),
       };
     },
-    shape,
+    shape: fields,
     rest,
     message,
   };
 }
 
-function checkFields(fields: Fields): Fields {
-  for (const key in fields) requireSchema(fields[key], `field "${key}"`);
-  return fields;
-}
-
 function objectParser(fields: Fields, rest: UnknownKeys, message?: Message): Parser {
   const keys = Object.keys(fields);
-  const parsers = Object.values(fields).map((field) => field._parser);
+  const parsers = keys.map((key) => fields[key]!._parser);
   // Every object inherits `constructor` and the like, which are not data that anyone sent.
   const inherited = keys.map((key) => key in Object.prototype);
   const parseRest = rest && restParser(fields, rest);
@@ -66,7 +56,14 @@ function objectParser(fields: Fields, rest: UnknownKeys, message?: Message): Par
     const { entries } = context;
     const output: PlainObject = {};
     let count = entries.length;
-    for (let index = 0; index < keys.length; index++) {
+    let index = 0;
+    // Keys mostly come in the shape's order, and engines read `input[key]` fastest inside for-in.
+    for (const key in input) {
+      if (key !== keys[index] || inherited[index]) break;
+      const value = output[key] = parsers[index++]!(input[key], context);
+      if (entries.length > count) count = nest(context, count, key, value, output);
+    }
+    for (; index < keys.length; index++) {
       const key = keys[index]!;
       const special = inherited[index];
       const given = special && !Object.hasOwn(input, key) ? undefined : input[key];
@@ -110,7 +107,7 @@ export function parseProperty(
   nest(context, from, key, output[key] = parse(given, context), output);
 }
 
-function unrecognized(keys: string[]): ValidationIssue {
+function unrecognized(keys: string[]): Finding {
   const message = `Unrecognized key${keys.length > 1 ? "s" : ""}: ${keys.map(quote).join(", ")}`;
-  return { code: "unrecognized_keys", keys, path: [], message };
+  return { code: "unrecognized_keys", keys, message };
 }

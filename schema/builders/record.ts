@@ -100,7 +100,7 @@ function keyParser(parse: Parser): Parser<string> {
 function reportKey(name: string, context: Context, from: number): unknown {
   const issues = issuesOf(context.entries.splice(from));
   const message = `Invalid key: ${issues[0]!.message}`;
-  return report(context, name, { code: "invalid_key", issues, path: [], message }, undefined, true);
+  return report(context, name, { code: "invalid_key", issues, message }, undefined, true);
 }
 
 function toObject(pairs: unknown[]): PlainObject {

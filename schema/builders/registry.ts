@@ -1,7 +1,7 @@
 import type { Typed } from "../core/inference.ts";
 import { quote } from "../core/issue.ts";
 import { requireSchema, Schema } from "../core/schema.ts";
-import { lazyKind } from "./custom.ts";
+import { lazyKind } from "./lazy.ts";
 
 /** A registered schema whose type the registry was not told. */
 // deno-lint-ignore no-explicit-any
@@ -61,13 +61,7 @@ export class SchemaRegistry<Schemas = Record<never, never>> {
   ref<Name extends string>(
     name: Name,
   ): RefSchema<Name extends keyof Schemas ? Schemas[Name] & Typed : Registered> {
-    const find = () => this.get(name) as Schema;
-    const kind = lazyKind(find);
-    kind.json = ({ convert, names }) => {
-      names.set(find(), name);
-      return convert(find());
-    };
-    return new RefSchema(kind);
+    return new RefSchema(lazyKind(() => this.get(name) as Schema, name));
   }
 
   /** Each name and its schema, in the order they were registered. */

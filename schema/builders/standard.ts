@@ -5,6 +5,7 @@ import { afterCallback } from "../core/pending.ts";
 import { isPlainObject, mapValues } from "../core/plain_data.ts";
 import { Schema } from "../core/schema.ts";
 import type { Converter, JSONSchema, Side } from "../json/json_schema.ts";
+import { describeReference } from "../json/references.ts";
 
 /**
  * Lets another library's Standard Schema be part of a Weft schema. Its issues keep their paths and
@@ -32,7 +33,7 @@ export function fromStandard<In, Out>(foreign: StandardSchemaV1<In, Out>): Schem
             report(
               context,
               input,
-              { code: "custom", path: keys.reverse(), message },
+              { code: "custom", path: keys, message },
               undefined,
               true,
             );
@@ -58,10 +59,10 @@ function allowsUndefined(standard: StandardSchemaV1.Props, side: Side): boolean 
 }
 
 function describe(standard: Partial<StandardJSONSchemaV1.Props>, converter: Converter): JSONSchema {
-  const { side, draft7, options, unrepresentable } = converter;
+  const { side, options, unrepresentable } = converter;
   if (!standard.jsonSchema) return unrepresentable(`a schema of ${standard.vendor}`);
   const { $schema: _, $defs, definitions = $defs, ...root } = standard.jsonSchema[side]({
-    target: draft7 ? "draft-07" : "draft-2020-12",
+    target: options.target ?? "draft-2020-12",
     libraryOptions: { ...options },
   });
 
@@ -73,14 +74,13 @@ function describe(standard: Partial<StandardJSONSchemaV1.Props>, converter: Conv
     const { $ref } = node;
     const copy = mapValues(node, relocate);
     if (typeof $ref !== "string" || !$ref.startsWith("#")) return copy;
-    if (!moved.has($ref)) moved.set($ref, standIn($ref));
-    return { ...copy, ...converter.convert(moved.get($ref)!) };
-  }
-  function standIn(pointer: string): Schema {
-    const name = pointer.split("/")[2]?.replaceAll("~1", "/").replaceAll("~0", "~");
-    const target = name === undefined ? root : (definitions as JSONSchema)[name];
-    const json = () => relocate(target) as JSONSchema;
-    return new Schema({ parser: () => (value) => value, json }, [], { id: name });
+    const name = $ref.split("/")[2]?.replaceAll("~1", "/").replaceAll("~0", "~");
+    if (!moved.has($ref)) {
+      const target = name === undefined ? root : (definitions as JSONSchema)[name];
+      const json = () => relocate(target) as JSONSchema;
+      moved.set($ref, new Schema({ parser: () => (value) => value, json }));
+    }
+    return { ...copy, ...describeReference(converter, moved.get($ref)!, name) };
   }
   return relocate({ $ref: "#" }) as JSONSchema;
 }

@@ -4,14 +4,11 @@ import { type Message, quote } from "../core/issue.ts";
 import type { Kind } from "../core/kind.ts";
 import { Schema } from "../core/schema.ts";
 import {
-  DATE,
   datetimeFormat,
   type DatetimeOptions,
   EMAIL,
   formatCheck,
   HTTP_URL,
-  timeFormat,
-  type TimeOptions,
   UUID,
 } from "./formats.ts";
 
@@ -31,21 +28,18 @@ const CHARACTERS: Measure<string> = {
   },
 };
 
-function textCheck(
+function patternCheck(
   format: string,
   requirement: string,
-  passes: (text: string) => boolean,
-  pattern: string | undefined,
+  pattern: RegExp,
   message?: Message,
 ): Check<string> {
-  const text = `Expected text that ${requirement}`;
   return rule(
-    passes,
-    () => ({ code: "invalid_format", format, path: [], message: text }),
+    (text) => text.search(pattern) >= 0,
+    () => ({ code: "invalid_format", format, message: `Expected text that ${requirement}` }),
     message,
-    {
-      pattern,
-    },
+    // JSON Schema has no flags, and without these the pattern would mean something else.
+    /[imsvy]/.test(pattern.flags) ? undefined : { pattern: pattern.source },
   );
 }
 
@@ -77,52 +71,41 @@ export class StringSchema<out In = string> extends Schema<string, In> {
 
   /** Matches the pattern. Its `lastIndex` is neither read nor changed. */
   regex(pattern: RegExp, message?: Message): this {
-    const passes = (text: string) => text.search(pattern) >= 0;
-    // JSON Schema has no flags, and without these the pattern would mean something else.
-    const source = /[imsvy]/.test(pattern.flags) ? undefined : pattern.source;
-    return this._check(textCheck("regex", `matches ${pattern}`, passes, source, message));
+    return this._check(patternCheck("regex", `matches ${pattern}`, pattern, message));
   }
 
   /** Starts with the prefix. */
   startsWith(prefix: string, message?: Message): this {
-    const passes = (text: string) => text.startsWith(prefix);
+    const pattern = new RegExp("^" + escape(prefix));
     return this._check(
-      textCheck(
-        "starts_with",
-        `starts with ${quote(prefix)}`,
-        passes,
-        "^" + escape(prefix),
-        message,
-      ),
+      patternCheck("starts_with", `starts with ${quote(prefix)}`, pattern, message),
     );
   }
 
   /** Ends with the suffix. */
   endsWith(suffix: string, message?: Message): this {
-    const passes = (text: string) => text.endsWith(suffix);
-    return this._check(
-      textCheck("ends_with", `ends with ${quote(suffix)}`, passes, escape(suffix) + "$", message),
-    );
+    const pattern = new RegExp(escape(suffix) + "$");
+    return this._check(patternCheck("ends_with", `ends with ${quote(suffix)}`, pattern, message));
   }
 
   /** Has the part somewhere in it. */
   includes(part: string, message?: Message): this {
-    const passes = (text: string) => text.includes(part);
-    return this._check(
-      textCheck("includes", `includes ${quote(part)}`, passes, escape(part), message),
-    );
+    const pattern = new RegExp(escape(part));
+    return this._check(patternCheck("includes", `includes ${quote(part)}`, pattern, message));
   }
 
   /** Has no lower-case letter, in any script. */
   uppercase(message?: Message): this {
-    const passes = (text: string) => !/\p{Ll}/u.test(text);
-    return this._check(textCheck("uppercase", "is in upper case", passes, "^\\P{Ll}*$", message));
+    return this._check(
+      patternCheck("uppercase", "is in upper case", /^(?![\s\S]*?\p{Ll})/u, message),
+    );
   }
 
   /** Has no upper-case letter, in any script. */
   lowercase(message?: Message): this {
-    const passes = (text: string) => !/\p{Lu}/u.test(text);
-    return this._check(textCheck("lowercase", "is in lower case", passes, "^\\P{Lu}*$", message));
+    return this._check(
+      patternCheck("lowercase", "is in lower case", /^(?![\s\S]*?\p{Lu})/u, message),
+    );
   }
 
   /** Removes white space from both ends. */
@@ -163,16 +146,6 @@ export class StringSchema<out In = string> extends Schema<string, In> {
   /** A date and time, as `s.iso.datetime()`. */
   datetime(options?: string | DatetimeOptions): this {
     return this._check(formatCheck(datetimeFormat(options), options));
-  }
-
-  /** A calendar day, as `s.iso.date()`. */
-  date(message?: Message): this {
-    return this._check(formatCheck(DATE, message));
-  }
-
-  /** A time of day, as `s.iso.time()`. */
-  time(options?: string | TimeOptions): this {
-    return this._check(formatCheck(timeFormat(options), options));
   }
 }
 

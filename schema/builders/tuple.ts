@@ -24,11 +24,12 @@ function requiredCount(items: readonly Schema[], side: Side): number {
 }
 
 export function describeTuple(
-  { convert, draft7 }: Converter,
+  { convert, options }: Converter,
   items: readonly Schema[],
   minItems: number,
   rest?: Schema,
 ): JSONSchema {
+  const draft7 = options.target === "draft-07";
   const others = rest ? convert(rest) : false;
   if (!items.length) return { type: "array", items: others };
   return {

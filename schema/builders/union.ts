@@ -1,7 +1,7 @@
-import { type Parser, report, reportType } from "../core/context.ts";
+import { type Finding, type Parser, report, reportType } from "../core/context.ts";
 import type { Typed } from "../core/inference.ts";
-import { intersectionKind } from "../core/intersection.ts";
-import { type Message, quote, type ValidationIssue } from "../core/issue.ts";
+import { intersectionKind } from "./intersection.ts";
+import { type Message, quote } from "../core/issue.ts";
 import { listValues } from "../core/kind.ts";
 import { requireSchema, Schema } from "../core/schema.ts";
 import { unionKind } from "../core/union.ts";
@@ -51,7 +51,7 @@ export function discriminatedUnion<const Options extends readonly Typed[]>(
         }
         const parse = parsers.get(input[key]);
         if (parse) return parse(input, context);
-        const issue: ValidationIssue = {
+        const issue: Finding = {
           code: "invalid_union",
           errors: [],
           values,

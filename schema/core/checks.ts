@@ -1,6 +1,6 @@
 import type { JSONSchema } from "../json/json_schema.ts";
-import { type Context, isFatal, type Parser, report } from "./context.ts";
-import type { Message, ValidationIssue } from "./issue.ts";
+import { type Context, type Finding, isFatal, type Parser, report } from "./context.ts";
+import type { Message } from "./issue.ts";
 import { after, isWaiting } from "./pending.ts";
 
 /** A step that a value takes once it has the right type. */
@@ -45,7 +45,7 @@ export function withChecks(parse: Parser, checks: readonly Check[]): Parser {
 /** A check that reports a fresh `issue()` for each value that does not pass. */
 export function rule<T>(
   passes: (value: T) => boolean,
-  issue: () => ValidationIssue,
+  issue: () => Finding,
   message?: Message,
   keywords?: JSONSchema,
   when?: Check["when"],
@@ -67,12 +67,12 @@ export function limitIssue(
   limit: number | bigint,
   unit?: string,
   tooSmall: boolean = relation === "at least" || relation === "more than",
-): ValidationIssue {
+): Finding {
   const inclusive = relation !== "more than" && relation !== "less than";
   const message = `Expected ${relation} ${limit}${unit ? ` ${unit}${limit === 1 ? "" : "s"}` : ""}`;
   return tooSmall
-    ? { code: "too_small", origin, minimum: limit, inclusive, path: [], message }
-    : { code: "too_big", origin, maximum: limit, inclusive, path: [], message };
+    ? { code: "too_small", origin, minimum: limit, inclusive, message }
+    : { code: "too_big", origin, maximum: limit, inclusive, message };
 }
 
 /** How the size of a string or a collection is measured and named. */

@@ -1,4 +1,4 @@
-import { type IssueCode, type Message, typeName, type ValidationIssue } from "./issue.ts";
+import { type Message, typeName, type ValidationIssue } from "./issue.ts";
 
 /**
  * Checks a value and returns its output. It fails by adding entries to the context, and what it
@@ -18,9 +18,12 @@ export interface Context {
   seen: Map<Parser, Map<unknown, Parser>> | undefined;
 }
 
+/** An issue before its place is known. A `path` starts at the value that is being parsed. */
+export type Finding = Omit<ValidationIssue, "path"> & { path?: readonly PropertyKey[] };
+
 /** An issue on its way out of the parse, or the place of those that a promise may yet bring. */
 export interface Entry {
-  issue?: ValidationIssue;
+  issue?: Finding;
   /** Innermost key first: each container adds its key as the parse unwinds, so success is free. */
   path: PropertyKey[];
   /** The value does not have its declared type, so no refinement may see it. */
@@ -36,20 +39,11 @@ export interface Outcome {
   entries: Entry[];
 }
 
-/** Thrown to end a parse at once, past any union or `catch` that would carry on. */
-export class Halt {
-  issue: ValidationIssue;
-
-  constructor(code: IssueCode, message: string) {
-    this.issue = { code, path: [], message };
-  }
-}
-
 /** Records an issue about `input`, in the user's words if there are any. Returns `input`. */
 export function report(
   context: Context,
   input: unknown,
-  issue: ValidationIssue,
+  issue: Finding,
   message?: Message,
   fatal?: boolean,
 ): unknown {
@@ -58,7 +52,7 @@ export function report(
     issue.message = (typeof custom === "function" ? custom({ ...issue, input }) : custom) ??
       issue.message;
   }
-  context.entries.push({ issue, path: issue.path, fatal });
+  context.entries.push({ issue, path: issue.path?.toReversed() ?? [], fatal });
   return input;
 }
 
@@ -70,14 +64,13 @@ export function reportType(
   received: string = typeName(input),
 ): unknown {
   const text = `Expected ${expected}, received ${received}`;
-  const issue: ValidationIssue = {
-    code: "invalid_type",
-    expected,
-    received,
-    path: [],
-    message: text,
-  };
-  return report(context, input, issue, message, true);
+  return report(
+    context,
+    input,
+    { code: "invalid_type", expected, received, message: text },
+    message,
+    true,
+  );
 }
 
 /**
@@ -94,7 +87,9 @@ export function nest(
 ): number {
   for (; from < entries.length; from++) {
     const entry = entries[from]!;
-    entry.path.push(key);
+    // Most paths have one key, and `push` would reserve room for seventeen.
+    if (entry.path.length) entry.path.push(key);
+    else entry.path = [key];
     if (entry === value) entry.store = storeIn(output!, key, optional);
   }
   return from;
@@ -109,16 +104,10 @@ export function isFatal(entry: Entry): boolean | undefined {
   return entry.fatal;
 }
 
-/** Turns settled entries into issues. The entries are used up. */
+/** Gives settled entries' issues their paths. */
 export function issuesOf(entries: Entry[]): ValidationIssue[] {
   return entries.map(({ issue, path }) => {
-    if (path.length > 1) path.reverse();
-    return issue!;
+    issue!.path = path.length > 1 ? path.toReversed() : path;
+    return issue as ValidationIssue;
   });
-}
-
-/** A copy whose path can grow, or be reversed, apart from the original's. */
-export function copyEntry({ issue, path, fatal }: Entry, length: number = path.length): Entry {
-  path = path.slice(0, length);
-  return { issue: { ...issue!, path }, path, fatal };
 }

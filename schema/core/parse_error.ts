@@ -19,10 +19,21 @@ export class ParseError<T = unknown> extends Error {
   /** Everything that is wrong, in the schema's order. */
   readonly issues: ValidationIssue[];
 
-  /** The message lists the first 20 issues. */
+  /** Wraps the issues. */
   constructor(issues: ValidationIssue[], options?: ErrorOptions) {
     super(summarize(issues), options);
     this.issues = issues;
+  }
+
+  // An error from `unthrownError` has no message of its own, and so reaches these.
+
+  /** A line for each of the first 20 issues, with its path. */
+  override get message(): string {
+    return summarize(this.issues);
+  }
+
+  override set message(value: string) {
+    Object.defineProperty(this, "message", { value, writable: true });
   }
 
   /** Groups the messages by field, for showing beside a form's inputs. */
@@ -37,33 +48,24 @@ export class ParseError<T = unknown> extends Error {
   }
 }
 
-let unthrownPrototype: object | undefined;
+/** Thrown to end a parse at once, past any union or `catch` that would carry on. */
+export class Halt {
+  declare issue: ValidationIssue;
+
+  constructor(issue: ValidationIssue) {
+    this.issue = issue;
+  }
+}
 
 /**
  * A ParseError for `safeParse` to return. Capturing a stack and wording the message cost many
  * times more than the parse itself, so this one skips the Error constructor.
  */
 export function unthrownError(issues: ValidationIssue[]): ParseError {
-  unthrownPrototype ??= Object.create(ParseError.prototype, {
-    message: derived("message", (error) => summarize(error.issues)),
-    stack: derived("stack", String),
-  });
-  const error = Object.create(unthrownPrototype!);
+  const error = Object.create(ParseError.prototype);
   error.name = "ParseError";
   error.issues = issues;
   return error;
-}
-
-/** A property that is computed when read, and can be overwritten like any Error's. */
-function derived(name: string, compute: (error: ParseError) => string): PropertyDescriptor {
-  return {
-    get(this: ParseError) {
-      return compute(this);
-    },
-    set(value) {
-      Object.defineProperty(this, name, { value, writable: true, configurable: true });
-    },
-  };
 }
 
 function summarize(issues: ValidationIssue[]): string {

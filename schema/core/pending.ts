@@ -1,7 +1,8 @@
 // Async parsing, without a second engine. A step that must wait leaves a placeholder among the
 // context's entries. Containers treat it like an issue and move on to their other children, so
 // fields wait side by side. Only a step that needs the value has to wait for it, through `after`.
-import { type Context, type Entry, Halt, type Outcome, type Parser } from "./context.ts";
+import type { Context, Entry, Outcome, Parser } from "./context.ts";
+import { Halt } from "./parse_error.ts";
 
 /** Carries on with a value, whose issues are the context's entries since `from`. */
 export type Continuation = (value: unknown, context: Context, from: number) => unknown;
@@ -33,7 +34,11 @@ export function afterCallback(context: Context, result: unknown, next: Parser): 
   if (typeof (result as PromiseLike<unknown>)?.then !== "function") return next(result, context);
   if (context.async) return wait(context, result as PromiseLike<unknown>, next);
   if (result instanceof Promise) handled(result);
-  throw new Halt("async", "Cannot parse synchronously: use parseAsync or safeParseAsync");
+  throw new Halt({
+    code: "async",
+    path: [],
+    message: "Cannot parse synchronously: use parseAsync",
+  });
 }
 
 /** Waits for every placeholder, and puts its value and issues in its place. */

@@ -27,6 +27,8 @@ export interface RefinementContext {
   addIssue(issue: string | CustomIssue): void;
 }
 
+const CUSTOM = { code: "custom", message: "Invalid input" } as const;
+
 /** Runs a callback that may add issues. If it `transforms`, its result replaces the value. */
 export function callbackParser<T>(
   callback: (value: T, context: RefinementContext) => unknown,
@@ -39,7 +41,7 @@ export function callbackParser<T>(
     });
     return afterCallback(context, result, (output, context) => {
       for (const { fatal, ...fields } of added) {
-        report(context, value, customIssue(fields), undefined, transforms || fatal);
+        report(context, value, { ...CUSTOM, ...fields }, undefined, transforms || fatal);
       }
       return transforms ? output : value;
     });
@@ -60,19 +62,11 @@ export function refinement<T>(
           passed ? value : report(
             context,
             value,
-            customIssue(params ? { path, params } : { path }),
+            { ...CUSTOM, path, ...params && { params } },
             options,
             abort,
           ),
       ),
     when: when && ((value) => when({ value })),
   };
-}
-
-function customIssue(
-  { code = "custom", path = [], message = "Invalid input", ...details }:
-    & Omit<CustomIssue, "path">
-    & Pick<RefineOptions, "path">,
-): ValidationIssue {
-  return { code, ...details, path: [...path].reverse(), message };
 }

@@ -1,6 +1,6 @@
-import { type Context, Halt, issuesOf, type Outcome, type Parser } from "./context.ts";
+import { type Context, issuesOf, type Outcome, type Parser } from "./context.ts";
 import type { ValidationIssue } from "./issue.ts";
-import { ParseError, unthrownError } from "./parse_error.ts";
+import { Halt, ParseError, unthrownError } from "./parse_error.ts";
 import { isWaiting, settle } from "./pending.ts";
 
 /** What `safeParse` returns. `value` and `data` are the same. */
@@ -21,8 +21,8 @@ export interface Runner<T> {
 }
 
 export function createRunner<T>(parser: Parser): Runner<T> {
-  function run(input: unknown, async?: boolean): Verdict<T> | Promise<Verdict<T>> {
-    const context: Context = { entries: [], async: !!async, depth: 0, seen: undefined };
+  function run(input: unknown, async: boolean): Verdict<T> | Promise<Verdict<T>> {
+    const context: Context = { entries: [], async, depth: 0, seen: undefined };
     try {
       const value = parser(input, context);
       const { entries } = context;
@@ -32,23 +32,18 @@ export function createRunner<T>(parser: Parser): Runner<T> {
       return halted(error);
     }
   }
+  const runAsync = async (input: unknown) => await run(input, true);
   return {
-    parse: (input) => valueOf(run(input) as Verdict<T>),
+    parse: (input) => valueOf(run(input, false) as Verdict<T>),
     safeParse(input) {
       try {
-        return resultOf(run(input) as Verdict<T>);
+        return resultOf(run(input, false) as Verdict<T>);
       } catch (error) {
         return crashed(error);
       }
     },
-    parseAsync: async (input) => valueOf(await run(input, true)),
-    async safeParseAsync(input) {
-      try {
-        return resultOf(await run(input, true));
-      } catch (error) {
-        return crashed(error);
-      }
-    },
+    parseAsync: (input) => runAsync(input).then(valueOf),
+    safeParseAsync: (input) => runAsync(input).then(resultOf, crashed),
     validate: (input) => run(input, true),
   };
 }

@@ -5,7 +5,7 @@ import { arrayKind, ITEMS } from "./array.ts";
 import { type Check, sizeCheck, withChecks } from "./checks.ts";
 import type { Parser } from "./context.ts";
 import type { Branded, DeepReadonly, Typed } from "./inference.ts";
-import { intersectionKind } from "./intersection.ts";
+
 import { type Message, typeName } from "./issue.ts";
 import type { Kind } from "./kind.ts";
 import {
@@ -23,13 +23,12 @@ import {
   nullableKind,
   optionalKind,
   pipeKind,
-  readonlyKind,
 } from "./wrappers.ts";
 
-/** Notes on a schema. All but `id` are copied into its JSON Schema. */
+/** Notes on a schema. They are copied into its JSON Schema. */
 export interface Metadata {
-  /** Makes it a definition of this name, and each use of it a `$ref`. */
-  id?: string;
+  /** Not a keyword of JSON Schema: name a schema in a `SchemaRegistry`. */
+  id?: never;
   /** A short name for people. */
   title?: string;
   /** What the value means. */
@@ -70,11 +69,9 @@ export class Schema<out Out = unknown, out In = unknown> {
   }
 
   /** @internal */
-  _derive(kind: Kind, checks: readonly Check[], meta?: Metadata): this {
-    // An id names one schema, and this is another.
-    const inherited = this._meta && { ...this._meta, id: undefined };
+  _derive(kind: Kind, checks: readonly Check[], meta: Metadata | undefined = this._meta): this {
     const Class = this.constructor as typeof Schema;
-    return new Class(kind, checks, meta ? { ...inherited, ...meta } : inherited) as this;
+    return new Class(kind, checks, meta) as this;
   }
 
   /** @internal */
@@ -183,9 +180,9 @@ export class Schema<out Out = unknown, out In = unknown> {
     return this as never;
   }
 
-  /** Makes the output's type read-only at every depth, and freezes its top level. */
+  /** Makes the output's type read-only at every depth. Nothing is frozen. */
   readonly(): Schema<DeepReadonly<Out>, DeepReadonly<In>> {
-    return new Schema(readonlyKind(this));
+    return this as never;
   }
 
   /** An array of this schema. */
@@ -196,11 +193,6 @@ export class Schema<out Out = unknown, out In = unknown> {
   /** The union of this schema and another. */
   or<O, I>(other: Schema<O, I>): Schema<Out | O, In | I> {
     return new Schema(unionKind([this, other]));
-  }
-
-  /** The intersection of this schema and another. */
-  and<O, I>(other: Schema<O, I>): Schema<Out & O, In & I> {
-    return new Schema(intersectionKind(this, other));
   }
 
   /** Sets the description, which JSON Schema carries. */
@@ -218,7 +210,9 @@ export class Schema<out Out = unknown, out In = unknown> {
   /** Adds to the metadata. */
   meta(metadata: Metadata): this;
   meta(metadata?: Metadata): this | Metadata | undefined {
-    return metadata ? this._derive(this._kind, this._checks, metadata) : this._meta;
+    return metadata
+      ? this._derive(this._kind, this._checks, { ...this._meta, ...metadata })
+      : this._meta;
   }
 }
 

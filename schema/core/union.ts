@@ -1,13 +1,5 @@
 import { anyOf } from "../json/json_schema.ts";
-import {
-  type Context,
-  copyEntry,
-  type Entry,
-  isFatal,
-  issuesOf,
-  type Outcome,
-  report,
-} from "./context.ts";
+import { type Context, isFatal, issuesOf, type Outcome, report } from "./context.ts";
 import type { Message } from "./issue.ts";
 import type { Kind } from "./kind.ts";
 import { after } from "./pending.ts";
@@ -43,20 +35,16 @@ function reportFailures(input: unknown, context: Context, failures: Outcome[], m
     for (const entry of near[0]!.entries) context.entries.push(entry);
     return near[0]!.value;
   }
-  const errors = failures.map(({ entries }) => detach(entries));
+  // Inner unions lose their own `errors`, which would double with each level of a recursive one.
+  const errors = failures.map(({ entries }) =>
+    issuesOf(entries).map((issue) => issue.errors ? { ...issue, errors: [] } : issue)
+  );
   const text = "Expected a value that matches one of the options";
   return report(
     context,
     input,
-    { code: "invalid_union", errors, path: [], message: text },
+    { code: "invalid_union", errors, message: text },
     message,
     true,
   );
-}
-
-/** Inner unions lose their own `errors`, which would double with each level of a recursive one. */
-function detach(entries: Entry[]) {
-  const issues = issuesOf(entries.map((entry) => copyEntry(entry)));
-  for (const issue of issues) issue.errors &&= [];
-  return issues;
 }

@@ -5,7 +5,7 @@ import type { ValidationIssue } from "./issue.ts";
 import { fillsDefault, isOptional, type Kind } from "./kind.ts";
 import { type ParseError, unthrownError } from "./parse_error.ts";
 import { after, type Continuation } from "./pending.ts";
-import { copyOf, isPlainObject } from "./plain_data.ts";
+import { copyOf } from "./plain_data.ts";
 import type { Schema } from "./schema.ts";
 
 /** What a `catch` callback is told. */
@@ -112,25 +112,6 @@ export function catchKind(inner: Schema, source: unknown): Kind {
         return produce(source, { input, issues, error: unthrownError(issues) });
       }),
     { optional: (side) => side === "input" || isOptional(inner, side) },
-  );
-}
-
-export function readonlyKind(inner: Schema): Kind {
-  // The value may be part of the input, so it is a copy that is frozen.
-  return wrap(
-    inner,
-    (parse) =>
-      andThen(
-        parse,
-        (value, { entries }, from) =>
-          entries.length > from
-            ? value
-            : Array.isArray(value)
-            ? Object.freeze([...value])
-            : isPlainObject(value)
-            ? Object.freeze({ ...value })
-            : value,
-      ),
   );
 }
 

@@ -1,4 +1,5 @@
 import type { Schema } from "../core/schema.ts";
+import type { ConvertOptions } from "./convert.ts";
 
 /** A JSON Schema document, or one node of it. */
 export interface JSONSchema {
@@ -26,17 +27,24 @@ export type Side = "input" | "output";
 /** What a kind uses to describe itself. */
 export interface Converter {
   side: Side;
-  /** Whether the target is draft-07, which spells tuples differently. */
-  draft7: boolean;
-  /** The schemas to define once and refer to, beside those with an id. */
-  names: Map<Schema, string>;
-  /** As the caller gave them, for another library's schemas to read. */
-  options: object;
+  options: ConvertOptions;
   convert(schema: Schema): JSONSchema;
-  /** Marks the JSON form of a type that JSON lacks, if the caller asked for marks. */
-  native(type: "date" | "bigint" | "file" | "map" | "set", node: JSONSchema): JSONSchema;
+  /** Set to have the document written again, in another way. */
+  rewrite?: (converter: Converter, root: Schema) => JSONSchema;
+  /** While `$ref`s are being written: the schemas that have a name. */
+  names?: Map<Schema, string>;
+
   /** Throws, or allows anything, as the caller chose. */
   unrepresentable(what: string): JSONSchema;
+}
+
+/** Marks the JSON form of a type that JSON lacks, if the caller asked for marks. */
+export function native(
+  { options }: Converter,
+  type: "date" | "bigint" | "file" | "map" | "set",
+  node: JSONSchema,
+): JSONSchema {
+  return options.native ? { ...node, "x-native": type } : node;
 }
 
 /** A union, less the options that JSON cannot hold, such as `undefined`. */

@@ -2,6 +2,7 @@ import type { SchemaRegistry } from "../builders/registry.ts";
 import type { Schema } from "../core/schema.ts";
 import { type ConvertOptions, writeDocument } from "./convert.ts";
 import type { JSONSchema } from "./json_schema.ts";
+import { writeWithReferences } from "./references.ts";
 
 /** The options of {@linkcode toJSONSchema}. */
 export interface JSONSchemaOptions extends ConvertOptions {
@@ -26,7 +27,14 @@ export function toJSONSchema(schema: Schema, options: JSONSchemaOptions = {}): J
   if (registry) {
     // A registry can grow, so what was written for it may be out of date.
     const names = new Map([...registry.entries()].map(([name, named]) => [named, name]));
-    return JSON.parse(writeDocument(schema, io, options, names));
+    return JSON.parse(
+      writeDocument(
+        schema,
+        io,
+        options,
+        (converter) => writeWithReferences(converter, schema, names),
+      ),
+    );
   }
   const documents = cache.get(schema) ?? new Map<string, string>();
   const key = [io, target, unrepresentable, native].join();

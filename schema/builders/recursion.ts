@@ -1,11 +1,15 @@
-import { copyEntry, type Entry, Halt, type Parser } from "./context.ts";
-import { after, wait } from "./pending.ts";
+import type { Entry, Parser } from "../core/context.ts";
+import { Halt } from "../core/parse_error.ts";
+import { after, wait } from "../core/pending.ts";
 
 /** How many times a schema may recurse. Cyclic input ends here too. */
 const MAX_DEPTH = 256;
 
 /** How many of its issues an object repeats when it is met again. */
 const MAX_REPEATED = 100;
+
+/** How many keys the paths of one value's issues may hold between them. */
+const MAX_PATH_KEYS = 1_000_000;
 
 /**
  * Guards the point where a schema refers to itself. It limits the depth, and parses each object
@@ -20,7 +24,11 @@ export function recursive(resolve: () => Parser): Parser {
     if (replay) return replay(input, context);
 
     if (++context.depth > MAX_DEPTH) {
-      throw new Halt("too_deep", `Expected no cycle and at most ${MAX_DEPTH} levels of nesting`);
+      throw new Halt({
+        code: "too_deep",
+        path: [],
+        message: `Expected no cycle and at most ${MAX_DEPTH} levels of nesting`,
+      });
     }
     const from = context.entries.length;
     const output = parse(input, context);
@@ -29,11 +37,16 @@ export function recursive(resolve: () => Parser): Parser {
 
     const result = after(context, from, output, (value, { entries }, from) => {
       const fatal = entries.slice(from).some((entry) => entry.fatal);
+      if (entries.length > from) limitPaths(entries, from, fatal);
       const repeated = entries.slice(from, from + MAX_REPEATED);
       const lengths = repeated.map((entry) => entry.path.length);
       replays.set(input, (_, context) => {
-        repeated.forEach((entry, index) => {
-          context.entries.push({ ...copyEntry(entry, lengths[index]), fatal });
+        repeated.forEach(({ issue, path }, index) => {
+          context.entries.push({
+            issue: { ...issue! },
+            path: path.slice(0, lengths[index]),
+            fatal,
+          });
         });
         return value;
       });
@@ -48,4 +61,15 @@ export function recursive(resolve: () => Parser): Parser {
     }
     return result;
   };
+}
+
+/** Drops the issues past the limit: a megabyte of deep, wrong items would take gigabytes of paths. */
+function limitPaths(entries: Entry[], from: number, fatal: boolean): void {
+  let keys = 0;
+  for (let index = from; index < entries.length; index++) {
+    keys += entries[index]!.path.length;
+    if (keys <= MAX_PATH_KEYS) continue;
+    entries.length = index + 1;
+    entries[index]!.fatal = fatal;
+  }
 }

@@ -1,8 +1,8 @@
-import { type Context, isFatal, nest, report } from "./context.ts";
-import { isOptional, type Kind } from "./kind.ts";
-import { after } from "./pending.ts";
-import { isPlainObject, mapValues } from "./plain_data.ts";
-import type { Schema } from "./schema.ts";
+import { type Context, isFatal, nest, report } from "../core/context.ts";
+import { isOptional, type Kind } from "../core/kind.ts";
+import { after } from "../core/pending.ts";
+import { isPlainObject, mapValues } from "../core/plain_data.ts";
+import type { Schema } from "../core/schema.ts";
 
 export function intersectionKind(left: Schema, right: Schema): Kind {
   return {
@@ -43,5 +43,5 @@ function merge(a: unknown, b: unknown, context: Context): unknown {
     );
   }
   const message = "Expected both sides of the intersection to give the same value";
-  return report(context, a, { code: "invalid_intersection", path: [], message }, undefined, true);
+  return report(context, a, { code: "invalid_intersection", message }, undefined, true);
 }
