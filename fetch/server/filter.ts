@@ -18,7 +18,7 @@ const NULL_TESTS = ["isNull", "isNotNull"];
 const COMPARISONS = ["equals", "not", "gt", "gte", "lt", "lte", "in", "notIn", ...NULL_TESTS];
 const TEXT_TESTS = ["contains", "startsWith", "endsWith", "like", "ilike", "mode"];
 const TAKE_LISTS = ["in", "notIn", "hasSome", "hasEvery"];
-const OPERATORS = {
+export const OPERATORS = {
   opaque: NULL_TESTS,
   list: ["has", "hasSome", "hasEvery", ...NULL_TESTS],
   ordered: COMPARISONS,

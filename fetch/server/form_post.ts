@@ -55,19 +55,31 @@ function cookie(request: Request, value: string, seconds: number): string {
   return `${COOKIE}=${value}; Path=/; Max-Age=${seconds}; SameSite=Lax${secure ? "; Secure" : ""}`;
 }
 
+/** What the visitor typed, by field. A name that repeats, as in a group of checkboxes, has a list. */
+function typedValues(entries: FormEntries): [string, string | string[]][] {
+  const byName = new Map<string, string[]>();
+  for (const [name, value] of entries) {
+    if (typeof value !== "string" || CONTROL_FIELDS.includes(name) || SENSITIVE.test(name)) {
+      continue;
+    }
+    if (!byName.has(name)) byName.set(name, []);
+    byName.get(name)!.push(value);
+  }
+  return [...byName].map(([name, texts]) => [name, texts.length === 1 ? texts[0]! : texts]);
+}
+
 /** Keeps what fits in a cookie: the errors first, then the values from the shortest. */
 function encodeFailure(action: string, problem: ProblemError, entries: FormEntries): string {
-  const errors: Record<string, string> = Object.create(null);
-  const values: Record<string, string> = Object.create(null);
+  const errors: Record<string, unknown> = Object.create(null);
+  const values: Record<string, unknown> = Object.create(null);
   const encode = (value: unknown) => encodeURIComponent(JSON.stringify(value));
   const state = { action, errors, values };
   let room = MAX_COOKIE_BYTES - encode(state).length;
-  const keep = (fields: Record<string, string>, name: string, text: string) => {
-    if (name in fields || name.length + text.length > room) return;
-    const size = encode([name, text]).length;
-    if (size > room) return;
+  const keep = (fields: Record<string, unknown>, name: string, value: unknown) => {
+    const size = encode([name, value]).length;
+    if (name in fields || size > room) return;
     room -= size;
-    fields[name] = text;
+    fields[name] = value;
   };
 
   for (const { path, message } of problem.issues ?? []) {
@@ -76,12 +88,8 @@ function encodeFailure(action: string, problem: ProblemError, entries: FormEntri
   if (Object.keys(errors).length === 0) {
     keep(errors, "_form", problem.message.slice(0, MAX_MESSAGE_LENGTH));
   }
-  const texts = entries.filter((entry): entry is [string, string] =>
-    typeof entry[1] === "string" && !CONTROL_FIELDS.includes(entry[0]) && !SENSITIVE.test(entry[0])
-  );
-  for (const [name, text] of texts.sort((a, b) => a[1].length - b[1].length)) {
-    keep(values, name, text);
-  }
+  const sized = typedValues(entries).map((field) => ({ field, size: String(field).length }));
+  for (const { field } of sized.sort((a, b) => a.size - b.size)) keep(values, ...field);
   return encode(state);
 }
 

@@ -32,6 +32,7 @@ export {
 } from "./handler.ts";
 export type { Input } from "./input.ts";
 export type { LiveOptions } from "./live.ts";
+export { openApi, type OpenApiDocument, type OpenApiOptions } from "./open_api.ts";
 export type { HandlerOptions } from "./options.ts";
 export { type Problem, ProblemError, type ProblemIssue, type ProblemOptions } from "./problem.ts";
 export type {
