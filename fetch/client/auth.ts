@@ -1,3 +1,5 @@
+import { checkHeader, type HeaderMap, toByteString } from "./headers.ts";
+
 /** A secret, or a function that gives the current one for each attempt. An empty one is not sent. */
 export type AuthSecret =
   | string
@@ -12,24 +14,12 @@ export type AuthStrategy =
 
 const reveal = (secret: AuthSecret) => typeof secret === "function" ? secret() : secret;
 
-/** Sets a header. The runtime's own error for a bad value would quote the secret. */
-export function setHeader(headers: Headers, name: string, value: string): void {
-  try {
-    headers.set(name, value);
-  } catch {
-    throw new TypeError(`Cannot set header "${name}": it must be one line of Latin-1 text`);
-  }
-}
-
-/**
- * Creates a request with `create` and applies the strategies to it. A header that `own`, the
- * call's own headers, has is left alone.
- */
+/** Creates the request with credentials. A header in `own`, the call's headers, is left alone. */
 export async function authorize(
   strategies: readonly AuthStrategy[],
   url: URL,
-  own: Headers,
-  create: (url: URL) => Request,
+  init: RequestInit,
+  own: HeaderMap,
 ): Promise<Request> {
   // The URL of a Request cannot change, so these come before the others.
   for (const strategy of strategies) {
@@ -38,25 +28,33 @@ export async function authorize(
     if (key) (url = new URL(url)).searchParams.set(strategy.name, key);
   }
 
-  let request = create(url);
+  let request = new Request(url, init);
   const set = (name: string, secret: string | null | undefined, prefix = "") => {
-    if (secret && !own.has(name)) setHeader(request.headers, name, prefix + secret);
+    if (!secret || (own.has(name) && name !== "cookie")) return;
+    request.headers.set(name, checkHeader(name, prefix + secret));
   };
   for (const strategy of strategies) {
-    if (strategy.type === "bearer") set("authorization", await reveal(strategy.token), "Bearer ");
-    else if (strategy.type === "basic") {
-      const bytes = new TextEncoder().encode(`${strategy.username}:${strategy.password}`);
-      set("authorization", btoa(String.fromCharCode(...bytes)), "Basic ");
-    } else if (strategy.type === "custom") request = await strategy.apply(request) ?? request;
-    else if (strategy.type !== "apiKey") {
+    if (strategy.type === "bearer") {
+      set("authorization", await reveal(strategy.token), "Bearer ");
+    } else if (strategy.type === "basic") {
+      set(
+        "authorization",
+        btoa(toByteString(`${strategy.username}:${strategy.password}`)),
+        "Basic ",
+      );
+    } else if (strategy.type === "custom") {
+      const applied = await strategy.apply(request);
+      if (applied && applied !== request) request = new Request(applied, { signal: init.signal });
+    } else if (strategy.type !== "apiKey") {
       throw new TypeError(`Cannot authenticate: unknown type "${(strategy as AuthStrategy).type}"`);
     } else if (strategy.location === "cookie") {
       // Only what would end the value is escaped, so that a base64 key arrives as it is.
       const key = (await reveal(strategy.key))?.replace(/[^!-~]+|[",;\\]/g, encodeURIComponent);
       const others = request.headers.get("cookie");
-      const prefix = others ? `${others}; ` : "";
-      if (key) setHeader(request.headers, "cookie", `${prefix}${strategy.name}=${key}`);
-    } else if (strategy.location !== "query") set(strategy.name, await reveal(strategy.key));
+      set("cookie", key, `${others ? `${others}; ` : ""}${strategy.name}=`);
+    } else if (strategy.location !== "query") {
+      set(strategy.name.toLowerCase(), await reveal(strategy.key));
+    }
   }
   return request;
 }

@@ -1,5 +1,5 @@
 import type { FetchError } from "./errors.ts";
-import { appendQuery, type QueryParams } from "./query_string.ts";
+import { type QueryParams, toSearchParams } from "./query_string.ts";
 import type { Result } from "./result.ts";
 import type { Source } from "./source.ts";
 
@@ -74,8 +74,7 @@ export function createDescriptor<T, E = FetchError>(
 function withSortedQuery(path: string, query?: QueryParams): string {
   const mark = path.indexOf("?");
   if (mark < 0 && !query) return path;
-  const params = new URLSearchParams(mark < 0 ? "" : path.slice(mark));
-  if (query) appendQuery(params, query);
+  const params = toSearchParams(query ?? {}, mark < 0 ? "" : path.slice(mark));
   params.sort();
   const search = params.toString();
   return (mark < 0 ? path : path.slice(0, mark)) + (search && `?${search}`);

@@ -1,4 +1,4 @@
-import { Call, DEFAULT_TIMEOUT_MS } from "./call.ts";
+import { type Call, DEFAULT_TIMEOUT_MS, prepareCall } from "./call.ts";
 import type { FetchClientConfig, FetchResponse, RequestOptions } from "./options.ts";
 import { AuthRefresh } from "./refresh.ts";
 import { readBody } from "./response_body.ts";
@@ -38,10 +38,11 @@ export class FetchClient {
     const { schema, responseType } = options;
     const limit = options.maxResponseBytes ?? this.#config.maxResponseBytes ?? MAX_RESPONSE_BYTES;
     try {
-      return await call.send(async (response, { signal }) => {
-        const body = await readBody(response, signal, call.action, limit, responseType);
+      return await call.send(async (connection) => {
+        const { status, headers } = connection.response;
+        const body = await readBody(connection, limit, responseType);
         const data = schema ? await validate(schema, body, call.action) : body as T;
-        return { data, status: response.status, headers: response.headers };
+        return { data, status, headers };
       });
     } catch (error) {
       return call.fail(error);
@@ -102,6 +103,6 @@ export class FetchClient {
     if (refreshAuth && !this.#refreshes.has(visitor)) {
       this.#refreshes.set(visitor, new AuthRefresh(refreshAuth, timeoutMs));
     }
-    return new Call(this.#config, method, path, options, this.#refreshes.get(visitor));
+    return prepareCall(this.#config, method, path, options, this.#refreshes.get(visitor));
   }
 }

@@ -6,9 +6,11 @@ export type QueryParams = object;
 
 const MAX_DEPTH = 32;
 
-export function appendQuery(params: URLSearchParams, query: QueryParams): void {
+export function toSearchParams(query: QueryParams, search = ""): URLSearchParams {
+  const params = new URLSearchParams(search);
   const entries = Symbol.iterator in query ? query as URLSearchParams : Object.entries(query);
   for (const [name, value] of entries) append(params, name, value, 0);
+  return params;
 }
 
 function append(params: URLSearchParams, name: string, value: unknown, depth: number): void {
@@ -16,6 +18,7 @@ function append(params: URLSearchParams, name: string, value: unknown, depth: nu
     throw new RangeError(`Cannot encode query: "${name}" must nest at most ${MAX_DEPTH} deep`);
   }
   if (value === undefined || value === null) return;
+  // Unlike toJSON, this throws for an invalid Date instead of dropping the parameter.
   if (value instanceof Date) params.append(name, value.toISOString());
   else if (typeof value !== "object") params.append(name, String(value));
   else if ("toJSON" in value) append(params, name, (value as URL).toJSON(), depth + 1);

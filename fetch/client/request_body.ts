@@ -1,5 +1,11 @@
+import type { HeaderMap } from "./headers.ts";
+
 /** Turns a body into what fetch takes, and sets the content type that goes with it. */
-export function encodeBody(body: unknown, headers: Headers, own: Headers): BodyInit | undefined {
+export function encodeBody(
+  body: unknown,
+  headers: HeaderMap,
+  own: HeaderMap,
+): BodyInit | undefined {
   if (body === undefined) return;
   const typed = own.has("content-type");
   if (typeof body === "string" && typed) return body;

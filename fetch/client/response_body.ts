@@ -1,94 +1,66 @@
-import { NetworkError, ParseError } from "./errors.ts";
+import type { Connection } from "./connection.ts";
+import { ParseError } from "./errors.ts";
 import type { RequestOptions } from "./options.ts";
 import { createErrorFromStatus } from "./status_errors.ts";
 
 const MAX_ERROR_BYTES = 2 ** 20;
 
-/** Gives the body's next chunk, or undefined at its end. */
-export type NextChunk = () => Promise<Uint8Array | undefined>;
+let jsonDecoder: TextDecoder | undefined;
 
-/** Reads a body until `signal` aborts, which releases it even if the fetch ignores signals. */
-export function chunksOf(response: Response, signal: AbortSignal, action: string): NextChunk {
-  if (response.bodyUsed) {
-    throw new ParseError(`Cannot ${action}: a hook must clone the response to read it`);
-  }
-  const reader = response.body?.getReader();
-  const cancel = () => reader?.cancel().catch(() => {});
-  if (signal.aborted) cancel();
-  else signal.addEventListener("abort", cancel);
-  return async () => {
-    try {
-      return (await reader?.read())?.value;
-    } catch (cause) {
-      throw new NetworkError(`Cannot ${action}: the connection broke`, 0, undefined, { cause });
-    }
-  };
-}
-
-async function readBytes(next: NextChunk, limit: number, action: string): Promise<Uint8Array> {
+export async function readBody(
+  connection: Connection,
+  limit: number,
+  responseType: RequestOptions["responseType"] = "json",
+): Promise<unknown> {
+  const { action, response: { headers } } = connection;
   const chunks = [];
   let size = 0;
-  for (let chunk; (chunk = await next());) {
+  for (let chunk; (chunk = await connection.read());) {
     size += chunk.length;
     if (size > limit) {
       throw new ParseError(`Cannot ${action}: the body exceeds "maxResponseBytes" (${limit})`);
     }
     chunks.push(chunk);
   }
-  if (chunks.length === 1) return chunks[0]!;
-  const bytes = new Uint8Array(size);
-  while (chunks.length > 0) {
-    const chunk = chunks.pop()!;
-    bytes.set(chunk, size -= chunk.length);
-  }
-  return bytes;
-}
 
-/** Decodes by the declared charset, or as UTF-8. If `fatal`, damage throws. */
-function decodeText(bytes: Uint8Array, type: string, fatal: boolean): string {
-  return new TextDecoder(/charset="?([\w-]+)/i.exec(type)?.[1], { fatal }).decode(bytes);
-}
-
-export async function readBody(
-  response: Response,
-  signal: AbortSignal,
-  action: string,
-  limit: number,
-  responseType: RequestOptions["responseType"],
-): Promise<unknown> {
-  const bytes = await readBytes(chunksOf(response, signal, action), limit, action);
-  const { headers } = response;
   const type = headers.get("content-type") ?? "";
+  if (responseType === "blob") return new Blob(chunks as BlobPart[], { type });
+  const bytes = chunks.length === 1 ? chunks[0]! : concat(chunks, size);
   if (responseType === "bytes") return bytes;
-  if (responseType === "blob") return new Blob([bytes as BlobPart], { type });
   let text;
   try {
-    text = decodeText(bytes, type, responseType !== "text");
-    if (responseType === "text") return text;
+    const charset = /charset="?([\w-]+)/i.exec(type)?.[1];
+    if (responseType === "text") return new TextDecoder(charset).decode(bytes);
+    // JSON is always UTF-8, and replacing a bad byte would change the data unnoticed.
+    text = (jsonDecoder ??= new TextDecoder("utf-8", { fatal: true })).decode(bytes);
     return text ? JSON.parse(text) : undefined;
   } catch (cause) {
-    const message = `Cannot ${action}: the body must be valid ${
-      responseType ?? "JSON"
-    }, received "${type}"`;
+    const message = `Cannot ${action}: the body must be valid ${responseType}, received "${type}"`;
     throw new ParseError(message, 0, text, { headers, cause });
   }
 }
 
+function concat(chunks: Uint8Array[], size: number): Uint8Array {
+  const bytes = new Uint8Array(size);
+  let offset = 0;
+  for (const chunk of chunks) {
+    bytes.set(chunk, offset);
+    offset += chunk.length;
+  }
+  return bytes;
+}
+
 /** Throws the error for a response that is not a success. */
-export async function throwStatusError(
-  response: Response,
-  signal: AbortSignal,
-  action: string,
-): Promise<never> {
-  const { status, statusText, headers } = response;
+export async function throwStatusError(connection: Connection): Promise<never> {
+  const { status, statusText, headers } = connection.response;
   let body;
   try {
-    body = await readBody(response, signal, action, MAX_ERROR_BYTES, "text") || undefined;
+    body = await readBody(connection, MAX_ERROR_BYTES, "text") || undefined;
     body = JSON.parse(body as string);
   } catch {
     // The status is the failure to report, whatever became of the body.
   }
   const detail = [body?.detail, body?.message, body?.title].find((it) => typeof it === "string");
-  const message = `Cannot ${action}: received ${status} ${detail ?? statusText}`.trim();
-  throw createErrorFromStatus(status, message, body, { statusText, headers });
+  const message = `Cannot ${connection.action}: received ${status} ${detail ?? statusText}`;
+  throw createErrorFromStatus(status, message.trim(), body, { statusText, headers });
 }

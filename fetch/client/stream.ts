@@ -1,9 +1,10 @@
 import type { Call } from "./call.ts";
+import type { Connection } from "./connection.ts";
 import { sleep, within } from "./deadline.ts";
 import { FetchError, ParseError } from "./errors.ts";
+import { toByteString } from "./headers.ts";
 import { LineReader } from "./lines.ts";
 import type { RequestOptions } from "./options.ts";
-import { chunksOf } from "./response_body.ts";
 import { type RetryConfig, retryDelay } from "./retry.ts";
 import { createEventParser, type StreamEvent, type StreamPosition } from "./sse.ts";
 import { validate } from "./validation.ts";
@@ -41,14 +42,14 @@ const MEDIA_TYPES = { sse: "text/event-stream", ndjson: "application/x-ndjson" }
 
 /** Clients that lost the same server must not all come back in the same instant. */
 export const jitter = (attempt: number, baseMs: number): number =>
-  baseMs * 2 ** (attempt - 1) * (0.5 + Math.random() / 2);
+  baseMs * 2 ** (attempt - 1) * (1 + Math.random() / 2);
 
 export async function* readStream<T>(
   call: Call,
   options: StreamingRequestOptions<T>,
 ): AsyncGenerator<T, void> {
   const { format, resume, signal, onStatus } = options;
-  const { action, headers, config: { hooks } } = call;
+  const { action, headers, hooks } = call;
   if (!MEDIA_TYPES[format]) {
     throw new TypeError(`Cannot ${action}: "format" must be sse or ndjson, received ${format}`);
   }
@@ -60,8 +61,8 @@ export async function* readStream<T>(
   const position: StreamPosition = { id: headers.get("last-event-id") ?? "" };
   let started = false;
   let failures = 0;
-  let open: AbortController | undefined;
-  const close = () => open?.abort();
+  let open: Connection | undefined;
+  const close = () => open?.close();
   // The consumer may be busy elsewhere, with no read pending for the signal to interrupt.
   signal?.addEventListener("abort", close);
   try {
@@ -69,9 +70,8 @@ export async function* readStream<T>(
     for (;;) {
       let error;
       try {
-        const [response, connection] = await call.send((...opened) => opened);
-        open = connection;
-        const next = chunksOf(response, connection.signal, action);
+        const connection = open = await call.send((connection) => connection);
+        const { response } = connection;
         if (response.status === 204) return;
         if (format === "sse") checkEventStream(response, action);
         if (!started) await hooks?.onStreamStart?.();
@@ -80,7 +80,7 @@ export async function* readStream<T>(
 
         const { idleTimeoutMs = 60_000 } = options;
         const pull = async () => {
-          const chunk = await within(next(), idleTimeoutMs, action, signal);
+          const chunk = await within(connection.read(), idleTimeoutMs, action, signal);
           if (chunk) failures = 0;
           return chunk;
         };
@@ -93,7 +93,8 @@ export async function* readStream<T>(
         close();
       }
 
-      const backoffMs = position.retryMs ?? 1000;
+      // From 0, the wait would never grow.
+      const backoffMs = (position.retryMs ?? 1000) || 1;
       const defaults = { retries: Infinity, strategy: jitter, backoffMs, maxDelayMs: 30_000 };
       const delay = retryDelay({ ...defaults, ...resume as RetryConfig }, ++failures, error);
       if (delay === undefined) {
@@ -102,9 +103,7 @@ export async function* readStream<T>(
       }
       onStatus?.("reconnecting", error);
       await sleep(delay, signal);
-      // A header holds bytes, and the standard has the id in UTF-8.
-      const id = String.fromCharCode(...new TextEncoder().encode(position.id));
-      if (id) headers.set("last-event-id", id);
+      if (position.id) headers.set("last-event-id", toByteString(position.id));
       else headers.delete("last-event-id");
     }
   } catch (error) {
@@ -127,7 +126,7 @@ function checkEventStream({ headers }: Response, action: string): void {
 /** Yields one connection's values, and returns whether it reached the end marker. */
 async function* readValues<T>(
   pull: () => Promise<Uint8Array | undefined>,
-  { action, config }: Call,
+  { action, hooks }: Call,
   options: StreamingRequestOptions<T>,
   position: StreamPosition,
 ): AsyncGenerator<T, boolean> {
@@ -158,7 +157,7 @@ async function* readValues<T>(
       let value = event && parse(event);
       if (value === undefined) continue;
       if (schema) value = await validate(schema, value, action);
-      await config.hooks?.onStreamChunk?.(value);
+      await hooks?.onStreamChunk?.(value);
       yield value as T;
     }
   }

@@ -1,5 +1,6 @@
 import type { FetchClientConfig } from "./options.ts";
-import type { RenderScope } from "./scope.ts";
+import { type QueryParams, toSearchParams } from "./query_string.ts";
+import { currentScope } from "./scope.ts";
 
 /** Where a request goes, and how it gets there. */
 export interface Target {
@@ -14,9 +15,10 @@ const FULL_URL = /^[a-z][a-z\d+.-]*:\/\//i;
 export function resolveTarget(
   config: FetchClientConfig,
   path: string,
-  scope?: RenderScope,
+  query?: QueryParams,
 ): Target {
   const { baseURL, allowedOrigins } = config;
+  const scope = currentScope();
   const start = baseURL || path;
   const relative = !FULL_URL.test(start);
   // A custom fetch may be a handler in memory, for which any origin will do.
@@ -41,6 +43,7 @@ export function resolveTarget(
   if (url.username || url.password) {
     throw new TypeError(`Cannot put credentials in a URL: use "authStrategies"`);
   }
+  if (query) addSearch(url, toSearchParams(query).toString());
   const inMemory = relative && scope && url.origin === new URL(page!).origin;
   return { url, trusted, fetch: inMemory ? scope.fetch : config.fetch ?? fetch };
 }
@@ -49,6 +52,11 @@ export function resolveTarget(
 function join(base: URL, path: string): URL {
   const root = base.href.replace(/[?#].*/, "").replace(/\/$/, "");
   const url = new URL(root + path.replace(/^(?!\?)\/*/, "/"));
-  if (base.search) url.search = url.search ? `${base.search}&${url.search.slice(1)}` : base.search;
+  addSearch(url, base.search.slice(1));
   return url;
+}
+
+/** Going through `searchParams` would rewrite the parameters that are there, and break a signed URL. */
+function addSearch(url: URL, search: string): void {
+  if (search) url.search = url.search ? `${url.search}&${search}` : search;
 }
