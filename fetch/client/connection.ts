@@ -6,9 +6,9 @@ export class Connection {
   #reader?: ReadableStreamDefaultReader<Uint8Array>;
   readonly signal: AbortSignal = this.#controller.signal;
   /** The method and URL, for messages. */
-  readonly action: string;
+  declare readonly action: string;
   /** Set when the headers arrive. */
-  response!: Response;
+  declare response: Response;
 
   constructor(action: string) {
     this.action = action;

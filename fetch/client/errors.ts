@@ -15,15 +15,15 @@ export class FetchError extends Error {
   /** The name of the class. */
   override name = "FetchError";
   /** The HTTP status of an error response. It is 0 for every other failure. */
-  readonly status: number;
+  declare readonly status: number;
   /** The response's reason phrase, which HTTP/2 and HTTP/3 leave empty. */
-  readonly statusText: string;
+  declare readonly statusText: string;
   /** The response's body: parsed if it is JSON, else its text. */
-  readonly body?: unknown;
+  declare readonly body?: unknown;
   /** The response's headers, if one arrived. */
-  readonly headers?: Headers;
+  declare readonly headers?: Headers;
   /** How long the server's `Retry-After` header asked the client to wait. */
-  readonly retryAfterMs?: number;
+  declare readonly retryAfterMs?: number;
 
   /** Creates an error. {@linkcode createErrorFromStatus} picks the subclass for a status. */
   constructor(message: string, status = 0, body?: unknown, options: FetchErrorOptions = {}) {
@@ -39,8 +39,9 @@ export class FetchError extends Error {
 function parseRetryAfter(value: string): number | undefined {
   if (/^\d+$/.test(value)) return Number(value) * 1000;
   // Date.parse finds a date in almost anything, so the text must look like an HTTP date first.
-  if (!/^[a-z]{3}.* \d\d:\d\d:\d\d /i.test(value)) return;
-  const date = Date.parse(value.endsWith("GMT") ? value : `${value} GMT`);
+  if (!/ \d\d:\d\d:\d\d /.test(value)) return;
+  // The oldest of the three forms leaves its zone unsaid.
+  const date = Date.parse(value.replace(/( GMT)?$/, " GMT"));
   return Number.isNaN(date) ? undefined : Math.max(0, date - Date.now());
 }
 
@@ -73,7 +74,7 @@ export class ResponseValidationError extends FetchError {
   /** The name of the class. */
   override name = "ResponseValidationError";
   /** What the schema found wrong. */
-  readonly issues: readonly Issue[];
+  declare readonly issues: readonly Issue[];
 
   /** Creates the error from a schema's issues. */
   constructor(message: string, body: unknown, issues: readonly Issue[]) {

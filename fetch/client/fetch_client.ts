@@ -1,6 +1,6 @@
 import { type Call, DEFAULT_TIMEOUT_MS, prepareCall } from "./call.ts";
 import type { FetchClientConfig, FetchResponse, RequestOptions } from "./options.ts";
-import { AuthRefresh } from "./refresh.ts";
+import { type AuthRefresh, createAuthRefresh } from "./refresh.ts";
 import { readBody } from "./response_body.ts";
 import { type Result, toResult } from "./result.ts";
 import { currentScope } from "./scope.ts";
@@ -101,7 +101,7 @@ export class FetchClient {
     const { refreshAuth, timeoutMs = DEFAULT_TIMEOUT_MS } = this.#config;
     const visitor = currentScope()?.request ?? this;
     if (refreshAuth && !this.#refreshes.has(visitor)) {
-      this.#refreshes.set(visitor, new AuthRefresh(refreshAuth, timeoutMs));
+      this.#refreshes.set(visitor, createAuthRefresh(refreshAuth, timeoutMs));
     }
     return prepareCall(this.#config, method, path, options, this.#refreshes.get(visitor));
   }

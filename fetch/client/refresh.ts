@@ -8,45 +8,46 @@ const SUSPECT_WAIT_MS = 3000;
 export type Recover = (error: FetchError, signal?: AbortSignal) => Promise<void>;
 
 /** Shares one run of `refreshAuth` among all the requests that the old credentials failed. */
-export class AuthRefresh {
-  #refresh: () => unknown;
-  #timeoutMs: number;
-  #latest!: Promise<unknown>;
-  #finished = 0;
-  #running = false;
+export interface AuthRefresh {
   /** True while `refreshAuth` is on the stack: a request made now is the refresh's own. */
-  calling = false;
+  calling?: boolean;
+  /** Call this before an attempt reads its credentials. */
+  watch(): Recover;
+}
 
-  constructor(refresh: () => unknown, timeoutMs: number) {
-    this.#refresh = refresh;
-    this.#timeoutMs = timeoutMs;
+export function createAuthRefresh(refreshAuth: () => unknown, timeoutMs: number): AuthRefresh {
+  let latest: Promise<void>;
+  let finished = 0;
+  let running = false;
+
+  async function run(): Promise<void> {
+    running = refresh.calling = true;
+    const work = (async () => await refreshAuth())();
+    refresh.calling = false;
+    try {
+      await within(work, timeoutMs, "refresh credentials");
+    } finally {
+      running = false;
+      finished++;
+    }
   }
 
-  /** Call this before an attempt reads its credentials. */
-  watch(): Recover {
-    const finished = this.#finished;
+  function watch(): Recover {
+    const finishedBefore = finished;
     // A refresh that awaits before it calls this client looks like any other caller. If such a
     // request waited without a limit, it would wait for itself.
-    const limit = this.#running ? SUSPECT_WAIT_MS : Infinity;
-    return async (error, signal) => {
+    const limit = running ? SUSPECT_WAIT_MS : Infinity;
+    return (error, signal) => {
       // A 401 that arrives after the refresh has ended shares that refresh's outcome.
-      if (!this.#running && finished === this.#finished) this.#latest = this.#run();
-      const outcome = this.#latest.catch((cause) => {
-        throw Object.assign(error, { cause });
+      if (!running && finished === finishedBefore) latest = run();
+      const outcome = latest.catch((cause) => {
+        error.cause = cause;
+        throw error;
       });
-      await race(outcome, limit, signal, () => Promise.reject(error));
+      return race(outcome, limit, signal, () => Promise.reject(error));
     };
   }
 
-  async #run(): Promise<void> {
-    this.#running = this.calling = true;
-    const work = (async () => await this.#refresh())();
-    this.calling = false;
-    try {
-      await within(work, this.#timeoutMs, "refresh credentials");
-    } finally {
-      this.#running = false;
-      this.#finished++;
-    }
-  }
+  const refresh: AuthRefresh = { watch };
+  return refresh;
 }

@@ -13,19 +13,21 @@ export async function readBody(
   responseType: RequestOptions["responseType"] = "json",
 ): Promise<unknown> {
   const { action, response: { headers } } = connection;
-  const chunks = [];
+  const chunks: Uint8Array<ArrayBuffer>[] = [];
   let size = 0;
   for (let chunk; (chunk = await connection.read());) {
     size += chunk.length;
     if (size > limit) {
       throw new ParseError(`Cannot ${action}: the body exceeds "maxResponseBytes" (${limit})`);
     }
-    chunks.push(chunk);
+    chunks.push(chunk as Uint8Array<ArrayBuffer>);
   }
 
   const type = headers.get("content-type") ?? "";
-  if (responseType === "blob") return new Blob(chunks as BlobPart[], { type });
-  const bytes = chunks.length === 1 ? chunks[0]! : concat(chunks, size);
+  if (responseType === "blob") return new Blob(chunks, { type });
+  const bytes = chunks.length === 1
+    ? chunks[0]!
+    : new Uint8Array(await new Blob(chunks).arrayBuffer());
   if (responseType === "bytes") return bytes;
   let text;
   try {
@@ -40,16 +42,6 @@ export async function readBody(
   }
 }
 
-function concat(chunks: Uint8Array[], size: number): Uint8Array {
-  const bytes = new Uint8Array(size);
-  let offset = 0;
-  for (const chunk of chunks) {
-    bytes.set(chunk, offset);
-    offset += chunk.length;
-  }
-  return bytes;
-}
-
 /** Throws the error for a response that is not a success. */
 export async function throwStatusError(connection: Connection): Promise<never> {
   const { status, statusText, headers } = connection.response;
@@ -60,7 +52,8 @@ export async function throwStatusError(connection: Connection): Promise<never> {
   } catch {
     // The status is the failure to report, whatever became of the body.
   }
-  const detail = [body?.detail, body?.message, body?.title].find((it) => typeof it === "string");
-  const message = `Cannot ${connection.action}: received ${status} ${detail ?? statusText}`;
+  const detail = body?.detail ?? body?.message;
+  const reason = typeof detail === "string" ? detail : statusText;
+  const message = `Cannot ${connection.action}: received ${status} ${reason}`;
   throw createErrorFromStatus(status, message.trim(), body, { statusText, headers });
 }

@@ -29,7 +29,6 @@ export function createEventParser(
   let { id } = position;
   let event = "";
   let data: string[] = [];
-  let bytes = 0;
   return (line) => {
     if (first) line = line.replace(/^\uFEFF/, "");
     first = false;
@@ -41,12 +40,11 @@ export function createEventParser(
         : undefined;
       event = "";
       data = [];
-      bytes = 0;
       return complete;
     }
     const [, field, value] = /^([^:]*):? ?(.*)/s.exec(line) as string[] as [string, string, string];
     if (field === "data") {
-      lines.checkSize(bytes += lines.bytes);
+      lines.hold();
       data.push(value);
     } else if (field === "event") event = value;
     else if (field === "id" && !value.includes("\0")) id = value;

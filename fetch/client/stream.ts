@@ -3,7 +3,7 @@ import type { Connection } from "./connection.ts";
 import { sleep, within } from "./deadline.ts";
 import { FetchError, ParseError } from "./errors.ts";
 import { toByteString } from "./headers.ts";
-import { LineReader } from "./lines.ts";
+import { createLineReader } from "./lines.ts";
 import type { RequestOptions } from "./options.ts";
 import { type RetryConfig, retryDelay } from "./retry.ts";
 import { createEventParser, type StreamEvent, type StreamPosition } from "./sse.ts";
@@ -54,7 +54,7 @@ export async function* readStream<T>(
     throw new TypeError(`Cannot ${action}: "format" must be sse or ndjson, received ${format}`);
   }
   if (resume && (format !== "sse" || !call.replayable)) {
-    throw new TypeError(`Cannot ${action}: "resume" needs SSE and a body that can be sent again`);
+    throw new TypeError(`Cannot ${action}: "resume" needs SSE and no stream body`);
   }
   if (!headers.has("accept")) headers.set("accept", MEDIA_TYPES[format]);
 
@@ -133,7 +133,7 @@ async function* readValues<T>(
   const sse = options.format === "sse";
   const { schema, signal, maxEventBytes = 2 ** 20, endMarker = sse ? "[DONE]" : null } = options;
   // The SSE standard replaces bad bytes. In NDJSON that would silently change a record.
-  const lines = new LineReader(action, maxEventBytes, { fatal: !sse, ignoreBOM: sse });
+  const lines = createLineReader(action, maxEventBytes, { fatal: !sse, ignoreBOM: sse });
   const toEvent = sse
     ? createEventParser(lines, position)
     : (data: string) => data.trim() ? { event: "message", id: "", data } : undefined;
@@ -141,7 +141,7 @@ async function* readValues<T>(
     try {
       return data.trim() ? JSON.parse(data) as T : undefined;
     } catch (cause) {
-      lines.fail(sse ? "ends an event that is not JSON" : "must be one whole JSON value", cause);
+      lines.fail("must complete one JSON value", cause, data);
     }
   });
 

@@ -113,8 +113,8 @@ describe("NDJSON", () => {
   it("yields the whole records before a cut, then names the line", async () => {
     const seen: unknown[] = [];
     const cut = () => read('{"a":1}\r\n\r\n{"a":', ndjson, [Infinity], seen);
-    await assertRejects(cut, ParseError, "line 3");
-    assertEquals(seen, [{ a: 1 }]);
+    const error = await assertRejects(cut, ParseError, "line 3");
+    assertEquals([seen, error.body], [[{ a: 1 }], '{"a":']);
   });
 
   it("skips a byte-order mark, also where two files were joined", async () => {
@@ -124,6 +124,13 @@ describe("NDJSON", () => {
   it("names the line that is not UTF-8 instead of changing its text", async () => {
     const latin1 = Uint8Array.of(...encode('1\n"caf'), 0xe9, ...encode('"\n'));
     await assertRejects(() => read(latin1, ndjson), ParseError, "line 2 must be UTF-8");
+  });
+
+  it("names the line of what only looks like NDJSON, and of UTF-16", async () => {
+    for (const text of ['1\n{"a":NaN}', '1\n{"a":1},', "1\n// note", "1\n[\n2\n]"]) {
+      await assertRejects(() => read(text, ndjson), ParseError, "line 2 must complete one JSON");
+    }
+    await assertRejects(() => read(Uint8Array.of(0xff, 0xfe, 49, 0), ndjson), ParseError, "UTF-8");
   });
 
   it("gives back any records, whatever the line ends and wherever the chunks are cut", async () => {
