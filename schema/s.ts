@@ -1,4 +1,5 @@
 // The members of the `s` namespace, which the entry point also exports one by one.
+/** Schemas that first convert text, and the like, by a stated grammar. */
 export * as coerce from "./builders/coerce.ts";
 export { array, map, set, type SizedSchema } from "./builders/collections.ts";
 export { custom, instanceOf as instanceof, NEVER, preprocess } from "./builders/custom.ts";
@@ -29,6 +30,7 @@ export {
   url,
   uuid,
 } from "./builders/formatted.ts";
+/** Dates, times and durations as ISO 8601 text. */
 export * as iso from "./builders/iso.ts";
 export { lazy } from "./builders/lazy.ts";
 export {
@@ -63,7 +65,7 @@ export {
 } from "./builders/primitives.ts";
 export { partialRecord, record } from "./builders/record.ts";
 export { type RefSchema, type Registered, SchemaRegistry } from "./builders/registry.ts";
-export { fromStandard } from "./builders/standard.ts";
+export { type ForeignSchema, fromStandard } from "./builders/standard.ts";
 export { string, type StringSchema } from "./builders/string.ts";
 export { tuple, type TupleOf, type TupleSchema } from "./builders/tuple.ts";
 export { discriminatedUnion, intersection, union, type UnionSchema } from "./builders/union.ts";
@@ -91,6 +93,7 @@ export { type FlattenedError, ParseError } from "./core/parse_error.ts";
 export type { CustomIssue, RefinementContext, RefineOptions } from "./core/refine.ts";
 export type { SafeParseResult } from "./core/run.ts";
 export { type ArraySchema, type Metadata, Schema, type WrapperSchema } from "./core/schema.ts";
+export type { StandardConverter, StandardProps, StandardResult } from "./core/standard.ts";
 export type { CatchContext } from "./core/wrappers.ts";
 export type { ConvertOptions } from "./json/convert.ts";
 export type { JSONSchema } from "./json/json_schema.ts";

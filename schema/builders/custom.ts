@@ -2,14 +2,10 @@
 import type { Message } from "../core/issue.ts";
 import { typeKind } from "../core/kind.ts";
 
-import {
-  callbackParser,
-  refinement,
-  type RefinementContext,
-  type RefineOptions,
-} from "../core/refine.ts";
+import { refinement, type RefinementContext, type RefineOptions } from "../core/refine.ts";
 import { requireSchema, Schema } from "../core/schema.ts";
-import { chain, wrap } from "../core/wrappers.ts";
+import { pipeKind, wrap } from "../core/wrappers.ts";
+import { unknown } from "./primitives.ts";
 
 /** For a transform to return after `addIssue`, so that its type is that of the other branches. */
 export const NEVER: never = undefined as never;
@@ -45,6 +41,7 @@ export function preprocess<O, I = unknown>(
   schema: Schema<O>,
 ): Schema<O, I> {
   const inner = requireSchema(schema, "the second argument");
-  const first = callbackParser(prepare, true);
-  return new Schema(wrap(inner, (parse) => chain(first, parse), { converts: true }));
+  // Callers are asked for what the schema takes: the callback is there to be lenient.
+  const { parser } = pipeKind(unknown().transform(prepare as never), inner);
+  return new Schema(wrap(inner, parser, { converts: true }));
 }

@@ -142,12 +142,15 @@ export function enumSchema(
 }
 
 /** The values of an enum column of `@weft/db`. Throws a TypeError for any other column. */
-export function fromDbEnum<const T extends string>(
-  column: { readonly meta: { readonly enumValues?: readonly T[] | undefined } },
+export function fromDbEnum<Value>(
+  column: {
+    readonly meta: { readonly enumValues?: readonly string[] | undefined };
+    readonly $value?: Value;
+  },
   message?: Message,
-): EnumSchema<T> {
+): EnumSchema<unknown extends Value ? string : Value & string> {
   const values = column?.meta?.enumValues;
-  if (values) return enumSchema(values, message);
+  if (values) return new EnumSchema(listKind(values, message));
   throw new TypeError(
     "Cannot build enum: the column must be an enum column, received one with no values",
   );

@@ -126,7 +126,6 @@ export class NumberSchema<out In = number> extends NumericSchema<number, In> {
 
   /** No number schema accepts NaN or an infinity. This sets the message that they get. */
   finite(message?: Message): this {
-    if (!message) return this;
     const kind = wrap(
       new Schema(this._kind),
       (parse) => (value, context) =>

@@ -1,9 +1,9 @@
 import type { Typed } from "../core/inference.ts";
 import { type Message, quote } from "../core/issue.ts";
-import { mapValues } from "../core/plain_data.ts";
+
 import { Schema, WrapperSchema } from "../core/schema.ts";
 import { optionalKind, requiredKind } from "../core/wrappers.ts";
-import { type Fields, type ObjectKind, objectKind, type UnknownKeys } from "./object_kind.ts";
+import { type ObjectKind, objectKind, type UnknownKeys } from "./object_kind.ts";
 import { unknown } from "./primitives.ts";
 
 /** An object's schemas, by key. */
@@ -140,9 +140,13 @@ export class ObjectSchema<S extends Shape = Shape, Rest = undefined> extends Sch
         `Cannot call ${method}: each key must be a field, received ${quote(key)}`,
       );
     }
-    const changed = mapValues(shape, (field, key) => change(field, !mask || mask[key] === true));
-    const fields = Object.fromEntries(Object.entries(changed).filter(([, field]) => field));
-    return new ObjectSchema(objectKind(fields as Fields, rest, message), this._checks) as never;
+    const fields = Object.entries(shape)
+      .map(([key, field]) => [key, change(field, !mask || mask[key] === true)])
+      .filter(([, field]) => field);
+    return new ObjectSchema(
+      objectKind(Object.fromEntries(fields), rest, message),
+      this._checks,
+    ) as never;
   }
 }
 

@@ -12,10 +12,15 @@ import { mapValues, type PlainObject } from "../core/plain_data.ts";
 
 import { requireSchema, Schema } from "../core/schema.ts";
 
-export type Fields = Readonly<Record<string, Schema>>;
+type Fields = Readonly<Record<string, Schema>>;
+
+/** Unknown keys are an issue, with this message. */
+interface Refusal {
+  refuse: Message | undefined;
+}
 
 /** What becomes of the keys that a shape lacks. By default they are dropped. */
-export type UnknownKeys = Schema | { refuse: Message | undefined } | undefined;
+export type UnknownKeys = Schema | Refusal | undefined;
 
 export interface ObjectKind extends Kind {
   shape: Fields;
@@ -89,7 +94,7 @@ function restParser(fields: Fields, rest: NonNullable<UnknownKeys>) {
     if (parse) {
       for (const key of keys) parseProperty(parse, input[key], output, key, context);
     } else if (keys.length) {
-      report(context, input, unrecognized(keys), (rest as { refuse?: Message }).refuse);
+      report(context, input, unrecognized(keys), (rest as Refusal).refuse);
     }
   };
 }
@@ -107,7 +112,7 @@ export function parseProperty(
   nest(context, from, key, output[key] = parse(given, context), output);
 }
 
-function unrecognized(keys: string[]): Finding {
-  const message = `Unrecognized key${keys.length > 1 ? "s" : ""}: ${keys.map(quote).join(", ")}`;
+export function unrecognized(keys: string[]): Finding {
+  const message = `Expected no other keys, received ${keys.map(quote).join(", ")}`;
   return { code: "unrecognized_keys", keys, message };
 }

@@ -24,11 +24,11 @@ export function recursive(resolve: () => Parser): Parser {
     if (replay) return replay(input, context);
 
     if (++context.depth > MAX_DEPTH) {
-      throw new Halt({
+      throw new Halt([{
         code: "too_deep",
         path: [],
         message: `Expected no cycle and at most ${MAX_DEPTH} levels of nesting`,
-      });
+      }]);
     }
     const from = context.entries.length;
     const output = parse(input, context);

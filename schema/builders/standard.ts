@@ -7,13 +7,23 @@ import { Schema } from "../core/schema.ts";
 import type { Converter, JSONSchema, Side } from "../json/json_schema.ts";
 import { describeReference } from "../json/references.ts";
 
+/** A Standard Schema of any library. */
+export interface ForeignSchema<In, Out> {
+  /** The property that the standard defines. */
+  readonly "~standard": {
+    readonly version: 1;
+    readonly validate: (input: unknown) => unknown;
+    readonly types?: { readonly input: In; readonly output: Out } | undefined;
+  };
+}
+
 /**
  * Lets another library's Standard Schema be part of a Weft schema. Its issues keep their paths and
  * messages, with the code `custom`. It may be async, and brings its JSON Schema if it has one.
  */
-export function fromStandard<In, Out>(foreign: StandardSchemaV1<In, Out>): Schema<Out, In> {
+export function fromStandard<In, Out>(foreign: ForeignSchema<In, Out>): Schema<Out, In> {
   if (foreign instanceof Schema) return foreign;
-  const standard = foreign?.["~standard"];
+  const standard = foreign?.["~standard"] as StandardSchemaV1.Props<In, Out>;
   if (typeof standard?.validate !== "function") {
     throw new TypeError(
       `Cannot build schema: the argument must be a Standard Schema, received ${typeName(foreign)}`,

@@ -38,21 +38,26 @@ export function withChecks(parse: Parser, checks: readonly Check[]): Parser {
 
   return (value, context) => {
     const from = context.entries.length;
-    return resume(parse(value, context), context, from, 0);
+    value = parse(value, context);
+    let index = 0;
+    if (context.entries.length === from) {
+      while (checks[index]!.passes?.(value)) if (++index === checks.length) return value;
+    }
+    return resume(value, context, from, index);
   };
 }
 
-/** A check that reports a fresh `issue()` for each value that does not pass. */
+/** A check that reports a fresh issue for each value that does not pass. */
 export function rule<T>(
   passes: (value: T) => boolean,
-  issue: () => Finding,
+  issue: (value: T) => Finding,
   message?: Message,
   keywords?: JSONSchema,
   when?: Check["when"],
 ): Check<T> {
   return {
     passes,
-    run: (value, context) => report(context, value, issue(), message),
+    run: (value, context) => report(context, value, issue(value), message),
     keywords,
     when,
   };
@@ -99,18 +104,12 @@ export function sizeCheck<T>(
   const keywords: JSONSchema = {};
   if (keyword && lower) keywords["min" + keyword] = limit;
   if (keyword && upper) keywords["max" + keyword] = limit;
-  return {
-    passes(value) {
-      const excess = compare(value, limit);
-      return excess < 0 ? !lower : !excess || !upper;
-    },
-    run(value, context) {
-      const issue = limitIssue(origin, relation, limit, unit, compare(value, limit) < 0);
-      return report(context, value, issue, message);
-    },
-    keywords,
-    when,
+  const passes = (value: T) => {
+    const excess = compare(value, limit);
+    return excess < 0 ? !lower : !excess || !upper;
   };
+  const issue = (value: T) => limitIssue(origin, relation, limit, unit, compare(value, limit) < 0);
+  return rule(passes, issue, message, keywords, when);
 }
 
 export function requireLimit(valid: boolean, requirement: string, limit: unknown): void {

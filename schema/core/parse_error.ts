@@ -49,13 +49,7 @@ export class ParseError<T = unknown> extends Error {
 }
 
 /** Thrown to end a parse at once, past any union or `catch` that would carry on. */
-export class Halt {
-  declare issue: ValidationIssue;
-
-  constructor(issue: ValidationIssue) {
-    this.issue = issue;
-  }
-}
+export class Halt extends ParseError {}
 
 /**
  * A ParseError for `safeParse` to return. Capturing a stack and wording the message cost many

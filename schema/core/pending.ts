@@ -34,11 +34,11 @@ export function afterCallback(context: Context, result: unknown, next: Parser): 
   if (typeof (result as PromiseLike<unknown>)?.then !== "function") return next(result, context);
   if (context.async) return wait(context, result as PromiseLike<unknown>, next);
   if (result instanceof Promise) handled(result);
-  throw new Halt({
+  throw new Halt([{
     code: "async",
     path: [],
     message: "Cannot parse synchronously: use parseAsync",
-  });
+  }]);
 }
 
 /** Waits for every placeholder, and puts its value and issues in its place. */

@@ -1,15 +1,13 @@
 import { type Context, issuesOf, type Outcome, type Parser } from "./context.ts";
-import type { ValidationIssue } from "./issue.ts";
+
 import { Halt, ParseError, unthrownError } from "./parse_error.ts";
 import { isWaiting, settle } from "./pending.ts";
+import type { StandardResult } from "./standard.ts";
 
 /** What `safeParse` returns. `value` and `data` are the same. */
 export type SafeParseResult<T> =
   | { success: true; value: T; data: T; error?: undefined }
   | { success: false; error: ParseError<T>; value?: undefined; data?: undefined };
-
-/** A result as Standard Schema defines it. */
-type Verdict<T> = { value: T; issues?: undefined } | { issues: ValidationIssue[] };
 
 /** The ways to start a parse. None needs a `this`, so each can be passed as a callback. */
 export interface Runner<T> {
@@ -17,11 +15,11 @@ export interface Runner<T> {
   safeParse(input: unknown): SafeParseResult<T>;
   parseAsync(input: unknown): Promise<T>;
   safeParseAsync(input: unknown): Promise<SafeParseResult<T>>;
-  validate(input: unknown): Verdict<T> | Promise<Verdict<T>>;
+  validate(input: unknown): StandardResult<T> | Promise<StandardResult<T>>;
 }
 
 export function createRunner<T>(parser: Parser): Runner<T> {
-  function run(input: unknown, async: boolean): Verdict<T> | Promise<Verdict<T>> {
+  function run(input: unknown, async: boolean): StandardResult<T> | Promise<StandardResult<T>> {
     const context: Context = { entries: [], async, depth: 0, seen: undefined };
     try {
       const value = parser(input, context);
@@ -34,10 +32,10 @@ export function createRunner<T>(parser: Parser): Runner<T> {
   }
   const runAsync = async (input: unknown) => await run(input, true);
   return {
-    parse: (input) => valueOf(run(input, false) as Verdict<T>),
+    parse: (input) => valueOf(run(input, false) as StandardResult<T>),
     safeParse(input) {
       try {
-        return resultOf(run(input, false) as Verdict<T>);
+        return resultOf(run(input, false) as StandardResult<T>);
       } catch (error) {
         return crashed(error);
       }
@@ -48,21 +46,21 @@ export function createRunner<T>(parser: Parser): Runner<T> {
   };
 }
 
-function verdictOf<T>({ value, entries }: Outcome): Verdict<T> {
+function verdictOf<T>({ value, entries }: Outcome): StandardResult<T> {
   return entries.length ? { issues: issuesOf(entries) } : { value: value as T };
 }
 
-function halted(error: unknown): Verdict<never> {
-  if (error instanceof Halt) return { issues: [error.issue] };
+function halted(error: unknown): StandardResult<never> {
+  if (error instanceof Halt) return { issues: error.issues };
   throw error;
 }
 
-function valueOf<T>(verdict: Verdict<T>): T {
+function valueOf<T>(verdict: StandardResult<T>): T {
   if (verdict.issues) throw new ParseError(verdict.issues);
   return verdict.value;
 }
 
-function resultOf<T>(verdict: Verdict<T>): SafeParseResult<T> {
+function resultOf<T>(verdict: StandardResult<T>): SafeParseResult<T> {
   return verdict.issues
     ? { success: false, error: unthrownError(verdict.issues) }
     : { success: true, value: verdict.value, data: verdict.value };
@@ -70,7 +68,7 @@ function resultOf<T>(verdict: Verdict<T>): SafeParseResult<T> {
 
 /** Issues are often sent to clients, so what was thrown stays out of them. */
 function crashed(cause: unknown): SafeParseResult<never> {
-  const message = "Cannot check the value: a callback or getter threw";
+  const message = "Cannot parse: a callback or getter threw";
   return {
     success: false,
     error: new ParseError([{ code: "exception", path: [], message }], { cause }),

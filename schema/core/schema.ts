@@ -1,4 +1,3 @@
-import type { StandardJSONSchemaV1, StandardSchemaV1 } from "@standard-schema/spec";
 import { writeDocument } from "../json/convert.ts";
 import type { Side } from "../json/json_schema.ts";
 import { arrayKind, ITEMS } from "./array.ts";
@@ -15,6 +14,7 @@ import {
   type RefineOptions,
 } from "./refine.ts";
 import { createRunner, type Runner, type SafeParseResult } from "./run.ts";
+import type { StandardConverter, StandardProps } from "./standard.ts";
 import { unionKind } from "./union.ts";
 import {
   type CatchContext,
@@ -54,7 +54,7 @@ export class Schema<out Out = unknown, out In = unknown> {
   declare readonly _meta: Metadata | undefined;
   #parser: Parser | undefined;
   #runner: Runner<Out> | undefined;
-  #standard: unknown;
+  #standard: StandardProps<In, Out> | undefined;
 
   /** @internal */
   constructor(kind: Kind, checks: readonly Check[] = [], meta?: Metadata) {
@@ -104,18 +104,15 @@ export class Schema<out Out = unknown, out In = unknown> {
   }
 
   /** Standard Schema and Standard JSON Schema. `validate` is async only if a callback is. */
-  get "~standard"(): StandardSchemaV1.Props<In, Out> & StandardJSONSchemaV1.Props<In, Out> {
-    const describe = (side: Side) => (options?: StandardJSONSchemaV1.Options) =>
-      JSON.parse(
-        writeDocument(this, side, { ...options?.libraryOptions, target: options?.target }),
-      );
-    this.#standard ??= {
+  get "~standard"(): StandardProps<In, Out> {
+    const describe = (side: Side): StandardConverter => ({ target, libraryOptions }) =>
+      JSON.parse(writeDocument(this, side, { ...libraryOptions, target }));
+    return this.#standard ??= {
       version: 1,
       vendor: "weft",
-      validate: (input: unknown) => this.#run().validate(input),
+      validate: this.#run().validate,
       jsonSchema: { input: describe("input"), output: describe("output") },
     };
-    return this.#standard as never;
   }
 
   /** Also accepts `undefined`, and so a missing key. */

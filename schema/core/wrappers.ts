@@ -26,23 +26,24 @@ export function wrap(
 ): Kind {
   return {
     parser: () => parser(inner._parser),
-    json: (converter) => converter.convert(inner),
+    json: ({ convert }) => convert(inner),
     over: [inner],
     ...changes,
   };
 }
 
 /** Runs `parse`, then `next` on its output and its issues. */
-export function andThen(parse: Parser, next: Continuation): Parser {
+function andThen(parse: Parser, next: Continuation): Parser {
   return (value, context) => after(context, context.entries.length, parse(value, context), next);
 }
 
 export function optionalKind(inner: Schema, skipsDefault?: boolean): Kind {
-  const fills = () => !skipsDefault && fillsDefault(inner);
   return wrap(
     inner,
     (parse) =>
-      fills() ? parse : (value, context) => value === undefined ? value : parse(value, context),
+      !skipsDefault && fillsDefault(inner)
+        ? parse
+        : (value, context) => value === undefined ? value : parse(value, context),
     {
       json: ({ convert }) =>
         skipsDefault ? { ...convert(inner), default: undefined } : convert(inner),
@@ -116,17 +117,16 @@ export function catchKind(inner: Schema, source: unknown): Kind {
 }
 
 /** Runs `second` on the output of `first`, unless that has any issue. */
-export function chain(first: Parser, second: Parser): Parser {
-  return andThen(first, (value, context, from) => {
-    if (context.entries.length === from) return second(value, context);
-    // The value still has the first type, where refinements further out expect the second.
-    context.entries[from]!.fatal = true;
-    return value;
-  });
-}
-
 export function pipeKind(first: Schema, second: Schema): Kind {
-  return wrap(first, (parse) => chain(parse, second._parser), {
+  return wrap(first, (parse) => {
+    const parseSecond = second._parser;
+    return andThen(parse, (value, context, from) => {
+      if (context.entries.length === from) return parseSecond(value, context);
+      // The value still has the first type, where refinements further out expect the second.
+      context.entries[from]!.fatal = true;
+      return value;
+    });
+  }, {
     json: ({ convert, side }) => convert(side === "input" ? first : second),
     optional: (side) => isOptional(side === "input" ? first : second, side),
     converts: true,
