@@ -4,11 +4,16 @@
 const MAX_IDENTIFIER_BYTES = 63;
 const UNSTORABLE = /[\0\p{Surrogate}]/u;
 
+/** Postgres refuses U+0000, and UTF-8 has no form for half of a surrogate pair. */
+export function isStorable(text: string): boolean {
+  return !UNSTORABLE.test(text);
+}
+
 function assertStorable(action: string, text: string): void {
   if (typeof text !== "string") {
     throw new TypeError(`Cannot ${action}: it must be a string, received ${typeof text}`);
   }
-  if (UNSTORABLE.test(text)) {
+  if (!isStorable(text)) {
     throw new RangeError(
       `Cannot ${action}: it must not hold U+0000 or half of a surrogate pair, received ${
         JSON.stringify(text.slice(0, 80))
