@@ -1,6 +1,6 @@
 import { MigrationError } from "./errors.ts";
 import { directoryOf, inRunOrder, readMigrations } from "./files/directory.ts";
-import { parseScript } from "./files/migration_file.ts";
+import { assertRunnable } from "./files/migration_file.ts";
 import { applyFiles } from "./run/apply.ts";
 import { assertUnedited, recordApplied, standingOf } from "./run/history.ts";
 import { withLock } from "./run/lock.ts";
@@ -56,7 +56,7 @@ export async function migrateDeploy(options: MigrateDeployOptions): Promise<Migr
     const toRun = standing.pending.slice(baselined.length);
     assertUnedited({ ...standing, pending: toRun });
     // A malformed file stops the run before it starts, not halfway.
-    toRun.forEach(parseScript);
+    toRun.forEach(assertRunnable);
     if (!options.dryRun) {
       for (const file of baselined) {
         session.log(`Recording ${file.name} as applied`);

@@ -4,9 +4,9 @@ import { assertConsent, type ChangeOptions, snapshotsOf } from "./consent.ts";
 import { type DataLoss, MigrationError } from "./errors.ts";
 import { directoryOf, migrationPath, nextName, readMigrations } from "./files/directory.ts";
 import {
+  assertRunnable,
   type MigrationFile,
   migrationFile,
-  parseScript,
   renderMigration,
 } from "./files/migration_file.ts";
 import { readSnapshot, snapshotPath, writeSnapshot } from "./files/snapshot_file.ts";
@@ -134,7 +134,7 @@ export async function migrateDev(options: MigrateDevOptions): Promise<MigrateDev
     const standing = await standingOf(session, folder.files);
     assertUnedited(standing);
     const pending = createOnly ? [] : standing.pending;
-    pending.forEach(parseScript);
+    pending.forEach(assertRunnable);
     const start = previous ?? (folder.files.length === 0 ? EMPTY_SNAPSHOT : folder.snapshot);
     const known = start && planMigration(start, current);
     if (known) assertConsent(known, options);

@@ -7,6 +7,7 @@ export type MigrationErrorCode =
   | "invalid_schema"
   | "invalid_snapshot"
   | "locked"
+  | "pooled"
   | "unsupported_version";
 
 /** What a {@linkcode MigrationError} carries besides its message. */

@@ -19,9 +19,26 @@ export interface Script {
   parts: Statement[][];
 }
 
-/** `sql` has LF line ends. Space after the last statement is left out, since editors change it. */
+/** Editors add and remove space at the ends of lines. Only inside quotes does that change anything. */
+function withoutTrailingSpace(sql: string): string {
+  const trimmed = (text: string) =>
+    text.split("\n").map((line, at, { length }) => at < length - 1 ? line.trimEnd() : line).join(
+      "\n",
+    );
+  let result = "";
+  let from = 0;
+  for (const { kind, text, start } of tokenize(sql)) {
+    if (kind !== "string" && kind !== "quoted") continue;
+    result += trimmed(sql.slice(from, start)) + text;
+    from = start + text.length;
+  }
+  return (result + trimmed(sql.slice(from))).trimEnd();
+}
+
+/** `sql` has LF line ends. */
 export function migrationFile(name: string, sql: string): MigrationFile {
-  return { name, sql, checksum: createHash("sha256").update(sql.trimEnd()).digest("hex") };
+  const checksum = createHash("sha256").update(withoutTrailingSpace(sql)).digest("hex");
+  return { name, sql, checksum };
 }
 
 function transactionControl({ words }: Statement): "opens" | "closes" | undefined {
@@ -77,6 +94,16 @@ export function parseScript({ name, sql }: MigrationFile): Script {
     throw refuse(last.line, "each transaction must end, received one without COMMIT");
   }
   return script;
+}
+
+/** An empty file is one that is yet to be written. Once recorded, it could never be filled in. */
+export function assertRunnable(file: MigrationFile): void {
+  if (parseScript(file).parts.some((part) => part.length > 0)) return;
+  throw new MigrationError(
+    "invalid_file",
+    `Cannot run ${file.name}: it must hold a statement, received none. Write it, or delete it.`,
+    { migration: file.name },
+  );
 }
 
 /** Line ends are normalised when a file is read, which must not change a string. */

@@ -18,6 +18,9 @@ export interface Directive {
 const LEADING_WORDS = 10;
 const DIRECTIVE = /^--\s*weft:\s*(\S*)(.*)$/i;
 
+/** They come with pasted text, and Postgres would take them for part of a name. */
+const INVISIBLE = /[\s\u200b]/;
+
 function isRoutine(words: readonly string[]): boolean {
   const kind = words[1] === "or" ? words[3] : words[1];
   return words[0] === "create" && (kind === "function" || kind === "procedure");
@@ -65,6 +68,11 @@ export function splitStatements(
     }
     if (token.text === "\\") {
       throw refuse(line, "it must be plain SQL, received a backslash command of psql");
+    }
+    const invisible = token.kind === "word" && INVISIBLE.exec(token.text)?.[0];
+    if (invisible) {
+      const code = invisible.charCodeAt(0).toString(16).toUpperCase().padStart(4, "0");
+      throw refuse(line, `spaces must be plain ones, received the invisible character U+${code}`);
     }
     if (token.kind === "comment") {
       const [, directive, argument] = DIRECTIVE.exec(token.text) ?? [];

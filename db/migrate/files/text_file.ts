@@ -23,9 +23,9 @@ export async function readText(path: string, code: MigrationErrorCode): Promise<
   const decode = (fatal: boolean) =>
     new TextDecoder(encodingOf(bytes), { fatal }).decode(bytes)
       .replace(/^\ufeff+/, "").replace(/\r{1,2}\n|\r/g, "\n");
-  const wrongEncoding = (text: string, at: number) =>
+  const wrongEncoding = (text: string, at: number, what = "other bytes") =>
     refuse(
-      `it must be UTF-8, or UTF-16 with a byte-order mark, received other bytes on line ${
+      `it must be UTF-8, or UTF-16 with a byte-order mark, received ${what} on line ${
         text.slice(0, at).split("\n").length
       }. Save it as UTF-8.`,
     );
@@ -36,6 +36,6 @@ export async function readText(path: string, code: MigrationErrorCode): Promise<
     text = decode(false);
     throw wrongEncoding(text, text.indexOf("\ufffd"));
   }
-  if (text.includes("\0")) throw wrongEncoding(text, text.indexOf("\0"));
+  if (text.includes("\0")) throw wrongEncoding(text, text.indexOf("\0"), "U+0000");
   return text;
 }

@@ -1,11 +1,12 @@
 import { quoteIdentifier as quote, quoteLiteral } from "../../sql/quote.ts";
+import { canonicalType } from "../column_types.ts";
 import type { ColumnSnapshot } from "../snapshot.ts";
 import { conversionSql } from "./conversions.ts";
 import { alterTable, defaultSql, typeSql } from "./ddl.ts";
 import type { Pair } from "./renames.ts";
 
 export function changesType({ before, after }: Pair<ColumnSnapshot>): boolean {
-  return typeSql(before) !== typeSql(after);
+  return canonicalType(typeSql(before)) !== canonicalType(typeSql(after));
 }
 
 /** Whether the column's values are converted. `rebuilt` names the enums that are replaced. */

@@ -4,7 +4,7 @@ import { type MigrationFile, parseScript } from "../files/migration_file.ts";
 import type { Statement } from "../files/statements.ts";
 import { quoteLiteral } from "../../sql/quote.ts";
 import { recordApplied } from "./history.ts";
-import { finishing, type Session, sqlStateOf } from "./session.ts";
+import { type Session, sqlStateOf } from "./session.ts";
 
 const ALREADY_EXISTS =
   "If it was made by hand, rename or remove it. If a file's changes were all made by push or by hand, record the file with the baseline option.";
@@ -46,9 +46,11 @@ export async function runMigration(
 
   async function runAlone(statement: Statement): Promise<void> {
     await dropFailedIndex(session, statement);
-    await session.execute(statement.text).catch((error) =>
-      finishing(() => Promise.reject(error), () => dropFailedIndex(session, statement))
-    );
+    await session.execute(statement.text).catch(async (error) => {
+      // If this fails too, the next attempt does it. The first error is the one to report.
+      await dropFailedIndex(session, statement).catch(() => {});
+      throw error;
+    });
     partlyApplied = true;
   }
 

@@ -1,8 +1,9 @@
 // Lets one process at a time migrate a schema. The server frees the lock if that process dies.
 import { setTimeout as sleep } from "node:timers/promises";
+import { checkInteger } from "../../postgres/pool/options.ts";
 import { quoteLiteral } from "../../sql/quote.ts";
 import { MigrationError } from "../errors.ts";
-import { finishing, type RunOptions, type Session, timeoutOf, withSession } from "./session.ts";
+import { type RunOptions, type Session, withSession } from "./session.ts";
 
 /** "weft" in ASCII. Every release must use the same key, since two may deploy at once. */
 const LOCK_CLASS = 0x77656674;
@@ -41,13 +42,30 @@ export async function withLock<T>(
   options: RunOptions,
   work: (session: Session) => Promise<T>,
 ): Promise<T> {
-  const timeout = timeoutOf("lockTimeout", options.lockTimeout ?? 600_000);
+  const { lockTimeout = 600_000, tableLockTimeout = 30_000 } = options;
+  checkInteger("migrate", "lockTimeout", lockTimeout, 1);
+  checkInteger("migrate", "tableLockTimeout", tableLockTimeout, 1);
   return await withSession(options, async (session) => {
     if (options.dryRun) return await work(session);
-    // An abort can arrive after the server has granted the lock, so that case unlocks as well.
-    return await finishing(async () => {
-      await acquire(session, timeout);
+    if (session.pooled && !options.sessionPooler) {
+      throw new MigrationError(
+        "pooled",
+        'Cannot migrate: the lock needs a connection to the server itself, received one to a pooler. Give the pool a "directUrl", or pass "sessionPooler" if the pooler is in session mode.',
+      );
+    }
+    try {
+      await session.configure({
+        lock_timeout: String(tableLockTimeout),
+        statement_timeout: "0",
+        standard_conforming_strings: "on",
+        // Forced policies bind the owner too: an UPDATE would silently miss every row.
+        "weft.unscoped": "on",
+      });
+      await acquire(session, lockTimeout);
       return await work(session);
-    }, () => session.finish(`select pg_advisory_unlock(${keyOf(session)})`));
+    } finally {
+      // An abort can arrive after the server has granted the lock, so every path unlocks.
+      await session.restore(`select pg_advisory_unlock(${keyOf(session)})`);
+    }
   });
 }

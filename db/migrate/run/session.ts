@@ -1,4 +1,4 @@
-// One reserved connection, set up for migrating and put back as it was found.
+// One reserved connection. Until `configure` it keeps no state, and so works through any pooler.
 import type { ReservedConnection } from "../../postgres/mod.ts";
 import { quoteIdentifier } from "../../sql/quote.ts";
 import { MigrationError } from "../errors.ts";
@@ -30,18 +30,14 @@ export interface RunOptions extends ConnectionOptions {
    * the application's queries on that table queue behind it.
    */
   readonly tableLockTimeout?: number | undefined;
+  /**
+   * Says that a proxy in between keeps one server connection for each client, as PgBouncer does in
+   * session mode. Otherwise a pooler is refused, since the lock would not hold.
+   */
+  readonly sessionPooler?: boolean | undefined;
 }
 
 type Settings = Record<string, string>;
-
-const MAX_TIMEOUT = 2 ** 31 - 1;
-
-export function timeoutOf(name: string, value: number): number {
-  if (Number.isInteger(value) && value >= 1 && value <= MAX_TIMEOUT) return value;
-  throw new RangeError(
-    `Cannot migrate: "${name}" must be an integer from 1 to ${MAX_TIMEOUT}, received ${value}`,
-  );
-}
 
 /** The SQLSTATE of an error that the server sent. */
 export function sqlStateOf(error: unknown): string | undefined {
@@ -53,46 +49,52 @@ export class Session {
   readonly signal: AbortSignal | undefined;
   readonly log: (message: string) => void;
   readonly #connection: ReservedConnection;
-  readonly #ownSettings: Settings;
+  #ownSettings: Settings = {};
   #foundSettings: Settings = {};
   /** The first schema of the search path: where tables, and so the history, are made. */
-  schema = "";
+  readonly schema: string;
 
-  constructor(connection: ReservedConnection, options: RunOptions, tableLockTimeout: number) {
+  constructor(connection: ReservedConnection, options: RunOptions, schema: string) {
     this.#connection = connection;
     this.signal = options.signal;
     this.log = options.log ?? (() => {});
-    this.#ownSettings = {
-      lock_timeout: String(tableLockTimeout),
-      statement_timeout: "0",
-      standard_conforming_strings: "on",
-      // Forced policies bind the owner too: an UPDATE would silently miss every row.
-      "weft.unscoped": "on",
-    };
+    this.schema = schema;
   }
 
-  async open(): Promise<void> {
-    const [found] = await this.rows<{ schema: string | null; role: string; settings: string }>(
-      `select current_schema()::text as schema, current_setting('role') as role,
-         (select coalesce(json_object_agg(name, setting), '{}')::text from pg_settings
-          where source = 'session' and name not like 'transaction\\_%') as settings`,
+  /** Whether a pooler is in between. */
+  get pooled(): boolean {
+    return this.#connection.pooled;
+  }
+
+  /** Notes the connection's settings, and changes them until `restore`. */
+  async configure(settings: Settings): Promise<void> {
+    const [found] = await this.rows<{ role: string; settings: string }>(
+      `select current_setting('role') as role, coalesce(json_object_agg(name, setting), '{}')::text as settings
+       from pg_settings where source = 'session' and name !~ '^transaction_'`,
     );
     this.#foundSettings = { ...JSON.parse(found.settings), role: found.role };
-    if (found.schema === null) {
-      const problem = "search_path must name a schema that exists, received none";
-      throw new MigrationError("failed", `Cannot migrate: ${problem}`);
-    }
-    this.schema = found.schema;
+    this.#ownSettings = settings;
     await this.reset();
   }
 
-  /** Undoes what a migration has set, so that it reaches neither the next one nor the pool. */
-  async reset(settings: Settings = this.#ownSettings): Promise<void> {
+  /** Undoes what a migration has set, so that it does not reach the next one. */
+  async reset(): Promise<void> {
     await this.finish("reset all; discard temp");
     await this.#connection.query(
       "select set_config(key, value, false) from json_each_text($1::text::json)",
-      [JSON.stringify({ ...this.#foundSettings, ...settings })],
+      [JSON.stringify({ ...this.#foundSettings, ...this.#ownSettings })],
     );
+  }
+
+  /** Runs `last` and puts the settings back. A connection that cannot is closed, which does both. */
+  async restore(last: string): Promise<void> {
+    this.#ownSettings = {};
+    try {
+      await this.reset();
+      await this.finish(last);
+    } catch {
+      this.#connection.release({ discard: true });
+    }
   }
 
   async rows<Row>(text: string, params: readonly unknown[] = []): Promise<Row[]> {
@@ -130,22 +132,6 @@ export class Session {
   }
 }
 
-/** Runs `work` and then `cleanUp`. When both fail, the first failure is the one that matters. */
-export async function finishing<T>(
-  work: () => Promise<T>,
-  cleanUp: () => Promise<void>,
-): Promise<T> {
-  let result: T;
-  try {
-    result = await work();
-  } catch (error) {
-    await cleanUp().catch(() => {});
-    throw error;
-  }
-  await cleanUp();
-  return result;
-}
-
 export async function withSession<T>(
   options: RunOptions,
   work: (session: Session) => Promise<T>,
@@ -156,13 +142,19 @@ export async function withSession<T>(
       `Cannot migrate: "queryFn" must be db.queryFn or a pool, which can reserve a connection, received ${typeof queryFn}`,
     );
   }
-  const tableLockTimeout = timeoutOf("tableLockTimeout", options.tableLockTimeout ?? 30_000);
   const connection = await queryFn.reserve({ direct: true, signal });
-  const session = new Session(connection, options, tableLockTimeout);
   try {
-    await session.open();
-    return await finishing(() => work(session), () => session.reset({}));
+    const { rows: [{ schema }] } = await connection.query<{ schema: string | null }>(
+      "select current_schema()::text as schema",
+      [],
+      { signal },
+    );
+    if (schema === null) {
+      const problem = "search_path must name a schema that exists, received none";
+      throw new MigrationError("failed", `Cannot migrate: ${problem}`);
+    }
+    return await work(new Session(connection, options, schema));
   } finally {
-    await connection.release();
+    connection.release();
   }
 }
