@@ -16,17 +16,22 @@ export interface CacheStore<T> {
 /** One function for each store, so that a client holds one listener however many queries use it. */
 const clearers = /* @__PURE__ */ new WeakMap<object, () => void>();
 
-/** Fills an empty entry from `cache`, and writes its data back until the result is called. */
+/** Fills an empty entry from `cache`. A server does not, since every visitor shares the store. */
+export function seed<T>(entry: QueryEntry<T>, cache?: CacheStore<T>): void {
+  const { client, spec: { key }, state } = entry;
+  if (!client.isServer && !state.hasData && !state.isFetching && cache?.has(key)) {
+    entry.setData(cache.get(key)!);
+  }
+}
+
+/** Seeds `entry`, and writes its data to `cache` until the result is called. */
 export function mirror<T>(entry: QueryEntry<T>, cache?: CacheStore<T>): (() => void) | undefined {
   const { client, spec: { key } } = entry;
-  // A store would outlive the request, and show one visitor's data to the next.
+  let stored: T | undefined;
   if (!cache || client.isServer) return;
   if (!clearers.has(cache)) clearers.set(cache, () => cache.clear());
   client.onReset(clearers.get(cache)!);
-  let stored: T | undefined;
-  if (!untracked(() => entry.state.hasData) && cache.has(key)) {
-    entry.setData(stored = cache.get(key)!);
-  }
+  seed(entry, cache);
   return effect(() => {
     if (!entry.state.hasData) stored = undefined;
     else if (entry.confirmed !== stored) untracked(() => cache.set(key, stored = entry.confirmed!));

@@ -13,6 +13,12 @@ export interface QueryClientOptions extends CacheOptions, RefetchOptions {
   onError?: (error: unknown, key: string) => void;
 }
 
+/** Options of `QueryClient.reset`. */
+export interface ResetOptions {
+  /** Whether watched entries are fetched anew. Default: true. */
+  refetch?: boolean;
+}
+
 /** Selects entries: by key or tag, by a query that names them, or by a test. */
 export type QueryFilter =
   | string
@@ -23,8 +29,8 @@ export type QueryFilter =
 export interface ClientHooks {
   /** Fills a new entry from the state that a server sent. */
   hydrate?: (entry: QueryEntry) => void;
-  /** When an invalidation was last asked for, in ms since the epoch. */
-  invalidatedAt?: number;
+  /** Hears of each `invalidate`, which may be meant for an entry that does not exist yet. */
+  invalidate?: () => void;
   /** Nothing is collected before this time. */
   heldUntil?: number;
 }
@@ -49,7 +55,7 @@ export class QueryClient {
   #partitions = new Map<Source | undefined, Partition>();
   #tagged = new Map<string, Set<QueryEntry>>();
   #writes: PendingWrites = new Set();
-  #resetListeners = new Set<() => void>();
+  #resetListeners = new Set<(options: ResetOptions) => void>();
   #resets = signal(0);
   #sweepAt = 0;
 
@@ -139,7 +145,7 @@ export class QueryClient {
 
   /** Marks the selected entries stale, or all, and refetches those that are watched. */
   invalidate(filter?: QueryFilter): void {
-    this.hooks.invalidatedAt = Date.now();
+    this.hooks.invalidate?.();
     this.#each(filter, (entry) => entry.invalidate());
   }
 
@@ -172,7 +178,7 @@ export class QueryClient {
    * and calls the `onReset` listeners. Watched entries are fetched anew unless `refetch` is false,
    * so call it once the credentials have changed.
    */
-  reset({ refetch = true }: { refetch?: boolean } = {}): void {
+  reset({ refetch = true }: ResetOptions = {}): void {
     untracked(() =>
       batch(() => {
         this.hooks = {};
@@ -184,14 +190,22 @@ export class QueryClient {
           entry.reset({ refetch: false });
         });
         for (const source of this.#partitions.keys()) source?.reconnect?.();
-        for (const listener of this.#resetListeners) listener();
-        if (refetch) this.#each(undefined, (entry) => entry.reset());
+        const errors = [];
+        for (const listener of this.#resetListeners) {
+          try {
+            listener({ refetch });
+          } catch (error) {
+            errors.push(error);
+          }
+        }
+        if (refetch) this.invalidate();
+        if (errors.length) throw errors[0];
       })
     );
   }
 
   /** Calls `listener` on each `reset`, to clear what is kept elsewhere. Returns what ends that. */
-  onReset(listener: () => void): () => void {
+  onReset(listener: (options: ResetOptions) => void): () => void {
     this.#resetListeners.add(listener);
     return () => void this.#resetListeners.delete(listener);
   }

@@ -1,11 +1,11 @@
 import { batch, type Signal, signal } from "@preact/signals-core";
 import type { QueryClient } from "./client.ts";
-import { type Layer, type OptimisticChange, replay } from "./layers.ts";
+import type { Result } from "./descriptor.ts";
+import { type Layer, type OptimisticChange, outstanding, replay } from "./layers.ts";
 import { withRetries } from "./retry.ts";
 import { share } from "./share.ts";
 import type { FetchContext, QuerySpec } from "./spec.ts";
-import { contains, EMPTY, type QueryState } from "./state.ts";
-import { followLive, startTriggers, type WatchOptions } from "./watch.ts";
+import { contains, EMPTY, type Outcome, type QueryState } from "./state.ts";
 
 /** A fetch that adds to the data, as another page does, and so leaves its freshness alone. */
 export interface Extension<T> {
@@ -30,8 +30,8 @@ export interface FetchOptions<T> {
 interface Request<T> {
   controller: AbortController;
   extend?: Extension<T>;
-  /** A change was reported after the request began. */
-  isOutdated?: boolean;
+  /** The entry will still be invalidated when the request has been answered. */
+  isOutdated: boolean;
 }
 
 interface Caller<T> {
@@ -42,6 +42,9 @@ interface Caller<T> {
 
 /** How long data that was fetched for a view counts as fresh once a view has taken it. */
 const MOUNT_TIME = 1000;
+
+/** How long such data waits for its view. */
+export const PRIME_TIME = 300_000;
 
 /**
  * One key's data and its request. Get it from `client.entry` each time: unless it is watched, it
@@ -61,8 +64,7 @@ export class QueryEntry<T = unknown> {
   #layers: Layer<T>[] = [];
   #request: Request<T> | undefined;
   #callers = new Set<Caller<T>>();
-  #watchers = new Map<() => void, WatchOptions<T>>();
-  #stopLive: (() => void) | undefined;
+  #watchers = new Set<() => void>();
   #isRead = false;
   #usedAt = Date.now();
   #freshSince = -Infinity;
@@ -97,8 +99,7 @@ export class QueryEntry<T = unknown> {
   /** When the entry may be collected: never while it is watched, read or being fetched. */
   get expiresAt(): number {
     if (this.#watchers.size || this.#isRead || this.#request) return Infinity;
-    const { gcTime = 300_000 } = this.spec;
-    return this.#usedAt + (this.#primedUntil === Infinity ? Math.max(gcTime, 300_000) : gcTime);
+    return Math.max(this.#usedAt + (this.spec.gcTime ?? 300_000), this.#primedUntil);
   }
 
   /** Whether the data is missing, invalidated, or older than `staleTime`. */
@@ -128,19 +129,22 @@ export class QueryEntry<T = unknown> {
 
   /** Fetches, or joins the request in flight. Rejects with its failure, or an AbortError. */
   fetch({ signal, restart, extend, whileWatched }: FetchOptions<T> = {}): Promise<T> {
-    const listening = signal && new AbortController();
+    let leave: () => void;
     const promise = new Promise<T>((resolve, reject) => {
       signal?.throwIfAborted();
       const caller = { resolve, reject, whileWatched };
       this.#callers.add(caller);
-      signal?.addEventListener("abort", () => {
-        reject(signal.reason);
-        this.#callers.delete(caller);
-        this.#abandon();
-      }, { signal: listening!.signal });
+      signal?.addEventListener(
+        "abort",
+        leave = () => {
+          reject(signal.reason);
+          this.#callers.delete(caller);
+          this.#abandon();
+        },
+      );
       if (restart || !this.#request) this.#start(extend);
     });
-    return listening ? promise.finally(() => listening.abort()) : promise;
+    return promise.finally(() => signal?.removeEventListener("abort", leave));
   }
 
   /**
@@ -191,27 +195,27 @@ export class QueryEntry<T = unknown> {
       rollback: () =>
         batch(() => {
           this.#layers = this.#layers.filter((other) => other !== layer);
+          // What lay above may be older than the data, and a fetch may have been put off.
+          const needsFetch = this.#layers.some((it) => it.status !== "pending") ||
+            (this.#state.isInvalidated && !this.#request);
           this.#restack();
-          if (this.#state.isInvalidated && !this.#request) this.invalidate();
+          if (needsFetch) this.invalidate();
         }),
     };
   }
 
   /**
-   * Keeps the entry, has invalidations refetch it, and runs the triggers in `options`, until the
-   * returned function is called. It does not make the first fetch: `load` does.
+   * Keeps the entry and has invalidations refetch it, until the returned function is called or the
+   * entry is removed. `onEnd` runs then. It does not make the first fetch: `load` does.
    */
-  watch(options: WatchOptions<T> = {}): () => void {
-    const stopTriggers = startTriggers(this, options);
+  watch(onEnd?: () => void): () => void {
     const unwatch = () => {
       if (!this.#watchers.delete(unwatch)) return;
       this.#usedAt = Date.now();
-      stopTriggers();
-      if (options.live) this.#syncLive();
+      onEnd?.();
       this.#abandon();
     };
-    this.#watchers.set(unwatch, options);
-    if (options.live) this.#syncLive();
+    this.#watchers.add(unwatch);
     return unwatch;
   }
 
@@ -219,12 +223,12 @@ export class QueryEntry<T = unknown> {
    * Spares the next view that mounts a fetch, because the entry was filled for it. `state` is what
    * filled it, if that happened elsewhere.
    */
-  prime(state?: QueryState<T>): void {
-    this.#primedUntil = Infinity;
+  prime(state?: Outcome<T>): void {
+    this.#primedUntil = Date.now() + PRIME_TIME;
     if (!state) return;
-    if (state.hasData) this.#freshSince = Date.now();
+    this.#freshSince = state.hasError ? -Infinity : Date.now();
     this.#confirmed = state.data;
-    this.#publish({ ...state, isFetching: !!this.#request, data: this.#view(state.hasData) });
+    this.#publish({ ...state, data: this.#view(state.hasData) });
   }
 
   /** Aborts the request in flight. Its callers get an AbortError, and no error is recorded. */
@@ -232,8 +236,9 @@ export class QueryEntry<T = unknown> {
     const request = this.#request;
     if (!request) return;
     batch(() => {
-      this.#end((caller) => caller.reject(AbortSignal.abort().reason));
+      const callers = this.#end();
       request.controller.abort();
+      for (const caller of callers) caller.reject(request.controller.signal.reason);
     });
   }
 
@@ -249,7 +254,7 @@ export class QueryEntry<T = unknown> {
   /** Ends every watch, and resets. `client.remove` also takes the entry out of the cache. */
   dispose(): void {
     batch(() => {
-      for (const unwatch of this.#watchers.keys()) unwatch();
+      for (const unwatch of this.#watchers) unwatch();
       this.reset();
       // Whatever was computed from this entry has to look its key up again.
       this.#signal.value = this.#state = { ...EMPTY };
@@ -286,7 +291,7 @@ export class QueryEntry<T = unknown> {
   /** Whole data has come: it has every write that has ended, unless it `isInvalidated` already. */
   #trust(isInvalidated: boolean): void {
     this.#freshSince = Date.now();
-    if (this.#layers.length) this.#layers = this.#layers.filter((it) => it.status === "pending");
+    if (this.#layers.length) this.#layers = outstanding(this.#layers);
     this.#publish({ isInvalidated });
   }
 
@@ -305,9 +310,7 @@ export class QueryEntry<T = unknown> {
   #write(data: T): void {
     const request = this.#request;
     this.#store(data);
-    if (request && request === this.#request) {
-      this.#start(request.isOutdated ? undefined : request.extend);
-    }
+    if (request && request === this.#request) this.#start(request.extend);
   }
 
   #clear(layers: Layer<T>[]): void {
@@ -316,13 +319,13 @@ export class QueryEntry<T = unknown> {
     this.#freshSince = -Infinity;
     this.#primedUntil = 0;
     this.#usedAt = Date.now();
-    this.#publish({ ...EMPTY, connection: this.#state.connection });
+    this.#publish(EMPTY);
   }
 
-  #start(extend?: Extension<T>, delay?: number): void {
+  #start(extend?: Extension<T>, debounce?: number): void {
     const { client, spec } = this;
     const controller = new AbortController();
-    const request: Request<T> = { controller, extend };
+    const request = { controller, extend, isOutdated: !!extend && this.#state.isInvalidated };
     const { signal } = controller;
     const attempt = () => {
       const fetch = (extend ?? spec).fetch;
@@ -334,54 +337,41 @@ export class QueryEntry<T = unknown> {
       this.#request = request;
       replaced?.controller.abort();
       this.#publish({ isFetching: true, extending: extend?.name });
-      withRetries(attempt, signal, client.isServer ? {} : spec, client.isServer ? 0 : delay).then(
-        (data) => this.#settle(request, () => this.#receive(request, data)),
-        (error) =>
-          this.#settle(request, () => {
-            throw error;
-          }),
-      );
+      withRetries(attempt, signal, client.isServer ? {} : { ...spec, debounce }).then((result) => {
+        if (request === this.#request) batch(() => this.#settle(request, result));
+      });
     });
   }
 
-  #receive({ extend, isOutdated = false }: Request<T>, data: T): void {
-    if (!extend) {
-      if (this.#layers.some((it) => it.status === "pending" && !it.isIdempotent)) {
-        return this.#publish({ isInvalidated: true });
+  #settle({ extend, isOutdated }: Request<T>, result: Result<T>): void {
+    // The request ends first, so that `onData` and `onError` may start another.
+    const callers = this.#end();
+    try {
+      if (!result.ok) throw result.error;
+      if (!extend && this.#layers.some((it) => it.status === "pending" && !it.isIdempotent)) {
+        this.#publish({ isInvalidated: true });
+      } else {
+        if (!extend) this.#trust(isOutdated);
+        this.#store(share(this.#state.data, result.data));
       }
-      this.#trust(isOutdated);
+      for (const caller of callers) caller.resolve(this.#state.data!);
+    } catch (error) {
+      if (!extend) this.#freshSince = -Infinity;
+      this.#publish({ error, hasError: true, isInvalidated: isOutdated });
+      for (const caller of callers) caller.reject(error);
+      this.client.options.onError?.(error, this.spec.key);
     }
-    this.#store(share(this.#state.data, data));
+    if (isOutdated && this.#watchers.size) this.load();
   }
 
-  #settle(request: Request<T>, receive: () => void): void {
-    if (request !== this.#request) return;
-    batch(() => {
-      // The request ends first, so that `onData` and `onError` may start another.
-      const callers: Caller<T>[] = [];
-      this.#end((caller) => callers.push(caller));
-      try {
-        receive();
-        for (const caller of callers) caller.resolve(this.#state.data!);
-      } catch (error) {
-        if (!request.extend) {
-          this.#freshSince = -Infinity;
-          this.#publish({ isInvalidated: !!request.isOutdated });
-        }
-        this.#publish({ error, hasError: true });
-        for (const caller of callers) caller.reject(error);
-        this.client.options.onError?.(error, this.spec.key);
-      }
-      if (request.isOutdated && this.#watchers.size) this.load();
-    });
-  }
-
-  #end(release: (caller: Caller<T>) => void): void {
+  /** Ends the request, and gives the callers that were waiting for it. */
+  #end(): Set<Caller<T>> {
+    const callers = this.#callers;
+    this.#callers = new Set();
     this.#request = undefined;
     this.#usedAt = Date.now();
-    this.#callers.forEach(release);
-    this.#callers.clear();
     this.#publish({ isFetching: false, extending: undefined });
+    return callers;
   }
 
   /** Waits a moment before cancelling, because a view that leaves may come straight back. */
@@ -390,16 +380,5 @@ export class QueryEntry<T = unknown> {
     queueMicrotask(() => {
       if (!this.#watchers.size && [...this.#callers].every((it) => it.whileWatched)) this.cancel();
     });
-  }
-
-  /** Watchers share one subscription, so that an event causes one fetch. */
-  #syncLive(): void {
-    if (!this.client.isServer && [...this.#watchers.values()].some((it) => it.live)) {
-      this.#stopLive ??= followLive(this, (connection) => this.#publish({ connection }));
-    } else {
-      this.#stopLive?.();
-      this.#stopLive = undefined;
-      this.#publish({ connection: undefined });
-    }
   }
 }

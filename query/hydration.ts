@@ -3,17 +3,15 @@ import { batch, untracked } from "@preact/signals-core";
 import { parse, stringify } from "devalue";
 import type { QueryClient } from "./client.ts";
 import { isRefusal } from "./descriptor.ts";
-import type { QueryEntry } from "./entry.ts";
+import { PRIME_TIME, type QueryEntry } from "./entry.ts";
 import { after } from "./retry.ts";
+import { isPlain } from "./share.ts";
 import { EMPTY, type QueryState } from "./state.ts";
 
 const VERSION = 1;
 
-/** State that no entry has taken after this long is refetched when one does. */
-const SHELF_LIFE = 300_000;
-
-type SentState = Omit<QueryState<unknown>, "extending" | "connection">;
-type SentEntry = [source: string | null, key: string, state: SentState];
+type SentState = Omit<QueryState<unknown>, "extending">;
+type SentEntry = [source: string | null, key: string, state: SentState, tags: string[]];
 
 /** Options of `dehydrate`. */
 export interface DehydrateOptions {
@@ -23,8 +21,11 @@ export interface DehydrateOptions {
 
 const nameOf = (source: string | null | undefined, key: string) => JSON.stringify([source, key]);
 
-/** An error travels as what a view can show of it: never its stack, cause or request. */
-const errorReducer = {
+const reducers = {
+  // JSON from a user can have a `__proto__` key, which devalue refuses.
+  Fields: (value: unknown) =>
+    isPlain(value) && Object.hasOwn(value, "__proto__") && Object.entries(value),
+  // An error travels as what a view can show of it: never its stack, cause or request.
   Error(value: unknown) {
     if (!(value instanceof Error)) return;
     const { name, message, status, code } = value as Error & { status?: unknown; code?: unknown };
@@ -32,7 +33,8 @@ const errorReducer = {
   },
 };
 
-const errorReviver = {
+const revivers = {
+  Fields: (fields: [string, unknown][]) => Object.fromEntries(fields),
   Error(fields: [string, unknown][]) {
     const { message, ...rest } = Object.fromEntries(fields);
     return Object.assign(new Error(message as string), rest);
@@ -47,13 +49,13 @@ const errorReviver = {
 export function dehydrate(client: QueryClient, { filter }: DehydrateOptions = {}): string {
   const entries: SentEntry[] = [];
   for (const entry of client.findAll(filter)) {
-    const { extending: _, connection: __, ...state } = untracked(() => entry.state);
+    const { extending: _, ...state } = untracked(() => entry.state);
     if (entry.spec.dehydrate === false || !(state.hasData || state.hasError)) continue;
-    const { source, key } = entry.spec;
-    entries.push([source?.id ?? null, key, { ...state, data: entry.confirmed }]);
+    const { source, key, tags = [] } = entry.spec;
+    entries.push([source?.id ?? null, key, { ...state, data: entry.confirmed }, [...tags]]);
   }
   try {
-    return stringify({ version: VERSION, entries }, errorReducer);
+    return stringify({ version: VERSION, entries }, reducers);
   } catch (cause) {
     const { path = "", message } = cause as Error & { path?: string };
     const [, index, rest] = /^\.entries\[(\d+)\]\[2\]\.(.*)/s.exec(path) ?? [];
@@ -67,7 +69,7 @@ export function dehydrate(client: QueryClient, { filter }: DehydrateOptions = {}
 function read(text: string): SentEntry[] {
   let sent;
   try {
-    sent = parse(text, errorReviver);
+    sent = parse(text, revivers);
   } catch (cause) {
     throw new TypeError("Cannot hydrate: the text must come whole from dehydrate", { cause });
   }
@@ -89,9 +91,13 @@ export function hydrate(client: QueryClient, text: string): void {
     states.get(name)!.sent.push({ ...EMPTY, ...state });
   }
   const { hooks } = client;
-  const { hydrate: earlier } = hooks;
+  const earlier = { ...hooks };
   const hydratedAt = Date.now();
-  hooks.invalidatedAt = undefined;
+  let isDoubted = false;
+  hooks.invalidate = () => {
+    isDoubted = true;
+    earlier.invalidate?.();
+  };
 
   const fill = (entry: QueryEntry): boolean => {
     const match = states.get(nameOf(entry.spec.source?.id, entry.spec.key));
@@ -101,20 +107,22 @@ export function hydrate(client: QueryClient, text: string): void {
     if (match.taken++ >= sent.length) return true;
     const current = untracked(() => entry.state);
     if (current.hasData && current.dataUpdatedAt >= state.dataUpdatedAt) return true;
-    const isInvalidated = state.isInvalidated || current.isInvalidated ||
+    const { data, hasData, error, hasError, dataUpdatedAt } = state;
+    entry.prime({ data, hasData, error, hasError, dataUpdatedAt });
+    const isOutdated = state.isInvalidated ||
       // Sources with one id can be told apart only by the order in which they are used.
       sent.length > 1 ||
       // Until an entry exists, nothing tells whether an invalidation was meant for it.
-      hooks.invalidatedAt !== undefined || Date.now() - hydratedAt > SHELF_LIFE ||
-      (state.hasError && !isRefusal(state.error));
-    entry.prime({ ...state, isInvalidated, connection: current.connection });
+      isDoubted || Date.now() - hydratedAt > PRIME_TIME ||
+      (hasError && !isRefusal(error));
+    if (isOutdated) entry.invalidate();
     return true;
   };
-  hooks.hydrate = (entry) => fill(entry) || earlier?.(entry);
+  hooks.hydrate = (entry) => fill(entry) || earlier.hydrate?.(entry);
   batch(() => {
     client.findAll().forEach(fill);
     // An entry with a source has to wait for the descriptor that brings it.
-    for (const [source, key] of entries) if (source === null) client.entry(key);
+    for (const [source, key, , tags] of entries) if (source === null) client.entry({ key, tags });
   });
 }
 

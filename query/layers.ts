@@ -27,3 +27,14 @@ export function replay<T>(data: T, layers: Layer<T>[]): T {
   }
   return data;
 }
+
+/**
+ * The layers that belong on newly fetched data: the pending ones, and the later changes that must
+ * go on covering those.
+ */
+export function outstanding<T>(layers: Layer<T>[]): Layer<T>[] {
+  let isCovering = false;
+  return layers.filter(({ status, isIdempotent }) =>
+    status === "pending" ? isCovering = true : isCovering && isIdempotent
+  );
+}

@@ -17,6 +17,7 @@ export {
   QueryClient,
   type QueryClientOptions,
   type QueryFilter,
+  type ResetOptions,
 } from "./client.ts";
 export { getDefaultClient, invalidate, setDefaultClient } from "./default_client.ts";
 export type {
@@ -42,8 +43,9 @@ export {
   type Paging,
 } from "./paging.ts";
 export type { CacheOptions, FetchContext, QuerySpec, QueryTarget } from "./spec.ts";
-export type { QueryState } from "./state.ts";
-export type { RefetchOptions, WatchOptions } from "./watch.ts";
+export type { Outcome, QueryState } from "./state.ts";
+export { type RefetchOptions, watch, type WatchOptions } from "./watch.ts";
+export { onChange } from "./on_change.ts";
 export type { CacheStore } from "./cache_store.ts";
 export { type ObserverOptions, type ObserverTarget, QueryObserver } from "./observer.ts";
 export type { QuerySnapshot } from "./snapshot.ts";

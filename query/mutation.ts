@@ -125,7 +125,7 @@ export function mutation<Args extends unknown[], Returned>(
   const snapshot = computed(() => latest.value?.isVoid() === false ? latest.value.state : idle);
 
   async function mutateAsync(...args: Args): Promise<Data> {
-    const client = options.client ?? getDefaultClient();
+    const client = options.client ?? untracked(getDefaultClient);
     const resets = untracked(() => client.resets);
     const isVoid = () => client.resets !== resets;
     const call = { state: stateOf<Data>("pending"), isVoid };
@@ -137,9 +137,16 @@ export function mutation<Args extends unknown[], Returned>(
     const finish = (state: MutationSnapshot<Data>, effects: () => void) => {
       if (isVoid()) return;
       batch(() => {
-        if (latest.peek() === call) latest.value = { state, isVoid };
-        effects();
-        options.onSettled?.(state.data, state.error, ...args);
+        const isLatest = latest.peek() === call;
+        if (isLatest) latest.value = { state, isVoid };
+        try {
+          effects();
+          options.onSettled?.(state.data, state.error, ...args);
+        } catch (error) {
+          // `mutate` never rejects, so the state is the only place where this would be seen.
+          if (isLatest) latest.value = { state: stateOf<Data>("error", undefined, error), isVoid };
+          throw error;
+        }
       });
     };
 

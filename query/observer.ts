@@ -10,6 +10,7 @@ import { type QuerySnapshot, snapshotOf } from "./snapshot.ts";
 import { checkOptions, configure, type QueryTarget } from "./spec.ts";
 import { contains, EMPTY, type QueryState } from "./state.ts";
 import { suspend } from "./suspense.ts";
+import { connectionOf, watch } from "./watch.ts";
 
 /** Options of one view of a query. */
 export interface ObserverOptions<T, Data = T> extends Omit<QueryOptions<T>, "client"> {
@@ -23,6 +24,33 @@ export interface ObserverOptions<T, Data = T> extends Omit<QueryOptions<T>, "cli
 
 /** The query of a view, or none. */
 export type ObserverTarget<T, E = unknown> = QueryTarget<T, E> | null | undefined;
+
+interface Selection<T, Data> {
+  input?: T;
+  select?: (data: T) => Data;
+  output?: Data;
+  failure?: { error: unknown };
+}
+
+/** Selectors and stand-ins are often written inline, so their results are compared by content. */
+function reselect<T, Data>(
+  last: Selection<T, Data>,
+  input: T | undefined,
+  select: Selection<T, Data>["select"],
+  isCached: boolean,
+): Selection<T, Data> {
+  if (last.input === input && last.select === select) return last;
+  try {
+    const output = select && input !== undefined ? select(input) : input as Data | undefined;
+    return { input, select, output: select || !isCached ? share(last.output, output) : output };
+  } catch (error) {
+    return { input, select, failure: (last.input === input && last.failure) || { error } };
+  }
+}
+
+/** The two pictures that a view can show, each of which keeps its identity. */
+const CURRENT = 0;
+const RENDERED = 1;
 
 function isEnabled<T, Data>({ enabled = true }: ObserverOptions<T, Data>): boolean {
   return typeof enabled === "function" ? enabled() : enabled;
@@ -42,7 +70,7 @@ export class QueryObserver<T, Data = T, E = unknown> {
   #hidden = signal<QueryEntry<T> | undefined>(undefined);
   #previous: { data: T | undefined; resets: number } | undefined;
   #resets: number;
-  #selection: { input?: T; select?: unknown; output?: Data; failure?: { error: unknown } } = {};
+  #selections: Selection<T, Data>[] = [];
   #snapshots: (QuerySnapshot<Data, E> | undefined)[] = [];
 
   /** Makes a view that watches nothing yet. */
@@ -77,7 +105,7 @@ export class QueryObserver<T, Data = T, E = unknown> {
     if (entry && this.#hidden.value === entry) {
       state = { ...state, data: undefined, hasData: false };
     }
-    return this.#show(0, entry, state, options, entry?.isStale(options.staleTime) ?? true);
+    return this.#show(CURRENT, entry, state, options, entry?.isStale(options.staleTime) ?? true);
   };
 
   /** What the server showed for these arguments, however late the view hydrates. */
@@ -87,6 +115,8 @@ export class QueryObserver<T, Data = T, E = unknown> {
   ): QuerySnapshot<Data, E> => {
     if (this.#client.isServer) return this.read(target, options);
     const entry = this.#entryOf(target, options);
+    // Another view may have used up the entry's grace long before this one mounts.
+    if (entry?.hydrated && !this.#snapshots[RENDERED]) entry.prime();
     return this.#asServer(entry, entry?.hydrated, options);
   };
 
@@ -132,9 +162,9 @@ export class QueryObserver<T, Data = T, E = unknown> {
 
   /** Stops watching. */
   stop = (): void => {
-    const watch = this.#watch;
+    const before = this.#watch;
     this.#watch = undefined;
-    watch?.stop();
+    before?.stop();
   };
 
   /** Fetches again, even while disabled, and keeps the data in view. It never rejects. */
@@ -177,7 +207,7 @@ export class QueryObserver<T, Data = T, E = unknown> {
         : refetchInterval;
     };
     const refetchInterval = options.refetchInterval && latestInterval;
-    const unwatch = entry.watch({ ...options, refetchInterval });
+    const unwatch = watch(entry, { ...options, refetchInterval });
     const stopMirror = mirror(entry, options.cache);
     const stopFollowing = effect(() => {
       const { data, hasData, hasError, isFetching } = entry.state;
@@ -204,7 +234,7 @@ export class QueryObserver<T, Data = T, E = unknown> {
     if (!state.hasData && !state.hasError) {
       state = { ...EMPTY, isFetching: !!entry && isEnabled(options) };
     }
-    return this.#show(1, entry, state, options, !state.hasData || state.isInvalidated);
+    return this.#show(RENDERED, entry, state, options, !state.hasData || state.isInvalidated);
   }
 
   #show(
@@ -226,7 +256,13 @@ export class QueryObserver<T, Data = T, E = unknown> {
         : placeholderData;
       isPlaceholderData = input !== undefined;
     }
-    const { output, failure } = this.#select(input, options.select, state.hasData);
+    const last = this.#selections[slot] ?? this.#selections[RENDERED] ?? {};
+    const { output, failure } = this.#selections[slot] = reselect(
+      last,
+      input,
+      options.select,
+      state.hasData,
+    );
     if (failure) state = { ...state, error: failure.error, hasError: true };
     const snapshot = snapshotOf<T, Data, E>(entry?.spec, state, {
       data: output,
@@ -234,22 +270,9 @@ export class QueryObserver<T, Data = T, E = unknown> {
       isPlaceholderData,
       isEnabled: !!entry && isEnabled(options),
       isStale,
+      connection: slot === CURRENT && entry ? connectionOf(entry) : undefined,
     });
     const known = this.#snapshots.find((last) => last && contains(last, snapshot));
     return this.#snapshots[slot] = known ?? snapshot;
-  }
-
-  /** Selectors and stand-ins are often written inline, so their results are compared by content. */
-  #select(input: T | undefined, select: ((data: T) => Data) | undefined, isCached: boolean) {
-    const last = this.#selection;
-    if (last.input === input && last.select === select) return last;
-    try {
-      let output = select && input !== undefined ? select(input) : input as Data | undefined;
-      if (select || !isCached) output = share(last.output, output);
-      return this.#selection = { input, select, output };
-    } catch (error) {
-      const failure = last.input === input && last.failure || { error };
-      return this.#selection = { input, select, failure };
-    }
   }
 }

@@ -135,9 +135,11 @@ async function extend(
     return added = { pages: add(data!.pages, page), pageParams: add(data!.pageParams, param) };
   };
   // A refresh goes first, whether it began before the page was asked for or replaced its request.
-  while (!added || extension!.aborted) {
+  // It gives way to that one refresh only, or a steady flow of live events would starve it.
+  for (let hasWaited = false; !added || extension!.aborted; hasWaited = true) {
     if (!state().isFetching && !hasPage(entry.spec, entry.confirmed, direction)) return;
-    await entry.fetch({ whileWatched, extend: { name: direction, fetch } });
+    const restart = hasWaited && !state().extending;
+    await entry.fetch({ whileWatched, restart, extend: { name: direction, fetch } });
   }
 }
 

@@ -5,9 +5,9 @@ import { getDefaultClient } from "./default_client.ts";
 import type { ConnectionStatus } from "./descriptor.ts";
 import type { QueryEntry } from "./entry.ts";
 import { type CacheOptions, checkOptions, configure, type QueryTarget } from "./spec.ts";
-import { EMPTY } from "./state.ts";
+import { EMPTY, type QueryState } from "./state.ts";
 import { follow, type QueryThunk } from "./thunk.ts";
-import type { WatchOptions } from "./watch.ts";
+import { connectionOf, watch, type WatchOptions } from "./watch.ts";
 
 /** Options of `query`. */
 export interface QueryOptions<T> extends CacheOptions, WatchOptions<T> {
@@ -63,13 +63,15 @@ export function startQuery<T, E>(
   options: QueryOptions<T>,
 ): [QueryResult<T, E>, () => QueryEntry<T> | undefined] {
   checkOptions(options);
-  const client = options.client ?? getDefaultClient();
+  const client = options.client ?? untracked(getDefaultClient);
   const spec = typeof target === "function"
     ? follow(target, client, options)
     : signal(configure(target, options));
   const entry = signal<QueryEntry<T>>();
-  const state = signal(EMPTY as QueryEntry<T>["state"]);
-  const initialData = signal(options.initialData);
+  /** What is shown while there is no entry, and so also after `dispose`. */
+  const detached = signal<QueryState<T>>(EMPTY);
+  const state = computed(() => entry.value?.state ?? detached.value);
+  const hadData = signal(false);
   const isHidden = signal(false);
 
   const stopWatching = effect(() => {
@@ -78,7 +80,7 @@ export function startQuery<T, E>(
       const next = entry.value = current && client.entry(current);
       isHidden.value = false;
       if (!next) return;
-      const unwatch = next.watch(options);
+      const unwatch = watch(next, options);
       const stopMirror = mirror(next, options.cache);
       next.load(options);
       return () => {
@@ -88,13 +90,15 @@ export function startQuery<T, E>(
     });
   });
   const resets = untracked(() => client.resets);
-  const stopCopying = effect(() => {
-    const next = state.value = entry.value?.state ?? EMPTY;
-    if (next.hasData || client.resets !== resets) initialData.value = undefined;
+  const stopRevealing = effect(() => {
+    const next = state.value;
+    if (next.hasData) hadData.value = true;
     if (!next.isFetching && !next.hasError) isHidden.value = false;
   });
 
-  const hasData = () => !isHidden.value && (state.value.hasData || initialData.value !== undefined);
+  const initialData = () =>
+    hadData.value || client.resets !== resets ? undefined : options.initialData;
+  const hasData = () => !isHidden.value && (state.value.hasData || initialData() !== undefined);
   const fetch = (hide: boolean) => () =>
     batch(() => {
       if (hide && entry.peek()) isHidden.value = true;
@@ -105,18 +109,18 @@ export function startQuery<T, E>(
     revalidate: fetch(false),
     dispose: () =>
       batch(() => {
-        stopCopying();
-        stopWatching();
+        detached.value = { ...state.peek(), isFetching: false };
         entry.value = undefined;
-        state.value = { ...state.peek(), isFetching: false, connection: undefined };
+        stopRevealing();
+        stopWatching();
       }),
   }, {
-    data: () => !hasData() ? undefined : state.value.hasData ? state.value.data : initialData.value,
+    data: () => !hasData() ? undefined : state.value.hasData ? state.value.data : initialData(),
     loading: () => state.value.isFetching && !hasData(),
     revalidating: () => state.value.isFetching && hasData(),
-    error: () => state.value.isFetching && !hasData() ? undefined : state.value.error as E,
+    error: () => state.value.isFetching && isHidden.value ? undefined : state.value.error as E,
     idle: () => !(state.value.isFetching || state.value.hasData || state.value.hasError),
-    connection: () => state.value.connection,
+    connection: () => entry.value && connectionOf(entry.value),
   });
   return [result, () => entry.value];
 }

@@ -1,5 +1,5 @@
 import { untracked } from "@preact/signals-core";
-import { isRefusal } from "./descriptor.ts";
+import { isRefusal, type Result } from "./descriptor.ts";
 import type { CacheOptions } from "./spec.ts";
 
 /** Like `setTimeout`, which would fire at once for a delay that overflows 32 bits. */
@@ -8,32 +8,34 @@ export function after(delay: number, callback: () => void): () => void {
   return () => clearTimeout(timer);
 }
 
-/** Calls `attempt` after `delay`, and again after each failure that `options` allow. */
+/** Calls `attempt` after `debounce`, and again after each failure that the options allow. */
 export async function withRetries<T>(
   attempt: () => T | PromiseLike<T>,
   signal: AbortSignal,
-  { retry = 0, retryDelay }: CacheOptions,
-  delay?: number,
-): Promise<T> {
-  for (let failures = 1;; failures++) {
-    if (delay) {
-      await new Promise<void>((resolve) => {
-        const cancel = after(delay!, resolve);
-        signal.addEventListener("abort", cancel);
-      });
-    }
-    signal.throwIfAborted();
-    try {
-      return await untracked(attempt);
-    } catch (error) {
+  { retry = 0, retryDelay, debounce: delay }: CacheOptions & { debounce?: number },
+): Promise<Result<T>> {
+  try {
+    for (let failures = 1;; failures++) {
+      if (delay) {
+        await new Promise<void>((resolve) =>
+          signal.addEventListener("abort", after(delay!, resolve))
+        );
+      }
       signal.throwIfAborted();
-      const goesOn = typeof retry === "function"
-        ? retry(failures, error)
-        : failures <= retry && !isRefusal(error);
-      if (!goesOn) throw error;
-      delay = typeof retryDelay === "function"
-        ? retryDelay(failures, error)
-        : retryDelay ?? Math.min(500 * 2 ** failures, 30_000);
+      try {
+        return { ok: true, data: await untracked(attempt) };
+      } catch (error) {
+        signal.throwIfAborted();
+        const goesOn = typeof retry === "function"
+          ? retry(failures, error)
+          : failures <= retry && !isRefusal(error);
+        if (!goesOn) throw error;
+        delay = typeof retryDelay === "function"
+          ? retryDelay(failures, error)
+          : retryDelay ?? Math.min(500 * 2 ** failures, 30_000);
+      }
     }
+  } catch (error) {
+    return { ok: false, error };
   }
 }

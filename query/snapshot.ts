@@ -55,12 +55,13 @@ export interface View<Data> {
   isPlaceholderData: boolean;
   isEnabled: boolean;
   isStale: boolean;
+  connection: ConnectionStatus | undefined;
 }
 
 export function snapshotOf<T, Data, E>(
   spec: QuerySpec<T> | undefined,
   state: QueryState<T>,
-  { data, isShown, isPlaceholderData, isEnabled, isStale }: View<Data>,
+  { data, isShown, isPlaceholderData, isEnabled, isStale, connection }: View<Data>,
 ): QuerySnapshot<Data, E> {
   const { hasData, hasError, isFetching } = state;
   return {
@@ -79,7 +80,7 @@ export function snapshotOf<T, Data, E>(
     loading: isFetching && !isShown,
     revalidating: isFetching && isShown,
     idle: !(isFetching || hasData || hasError),
-    connection: state.connection,
+    connection,
     hasNextPage: !!spec && hasPage(spec, state.data, "next"),
     hasPreviousPage: !!spec && hasPage(spec, state.data, "previous"),
     isFetchingNextPage: state.extending === "next",

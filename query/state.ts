@@ -1,5 +1,3 @@
-import type { ConnectionStatus } from "./descriptor.ts";
-
 /** An entry at one moment. It is immutable, and is replaced only when something in it changes. */
 export interface QueryState<T> {
   /** The confirmed data, with the pending optimistic changes applied. */
@@ -18,9 +16,13 @@ export interface QueryState<T> {
   readonly isInvalidated: boolean;
   /** The name of the extension in flight: `"next"` or `"previous"` for a page. */
   readonly extending?: string;
-  /** The state of the stream, while the entry is live. */
-  readonly connection?: ConnectionStatus;
 }
+
+/** The part of a state that says what fetching has brought. */
+export type Outcome<T> = Pick<
+  QueryState<T>,
+  "data" | "hasData" | "error" | "hasError" | "dataUpdatedAt"
+>;
 
 export const EMPTY: QueryState<never> = {
   data: undefined,
@@ -31,7 +33,6 @@ export const EMPTY: QueryState<never> = {
   isFetching: false,
   isInvalidated: false,
   extending: undefined,
-  connection: undefined,
 };
 
 /** Whether `current` already has every value of `changes`. */

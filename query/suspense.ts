@@ -22,11 +22,12 @@ export function suspend<T>(entry: QueryEntry<T>): Promise<void> | undefined {
   let wait = waiting.get(entry as QueryEntry);
   if (!wait) {
     const resume = () => {
+      if (entry.state.hasData || entry.state.hasError) entry.prime();
       waiting.delete(entry as QueryEntry);
       if (!waiting.size) client.hooks.heldUntil = Date.now() + RESUME_TIME;
     };
     client.hooks.heldUntil = Infinity;
-    wait = entry.fetch().then(() => entry.prime()).then(resume, resume);
+    wait = entry.fetch().then(resume, resume);
     waiting.set(entry as QueryEntry, wait);
   }
   return wait;

@@ -1,7 +1,9 @@
 import { effect, type ReadonlySignal, signal, untracked } from "@preact/signals-core";
 import type { QueryClient } from "./client.ts";
+import { seed } from "./cache_store.ts";
+import type { QueryOptions } from "./query.ts";
 import { after } from "./retry.ts";
-import { type CacheOptions, configure, type QuerySpec, type QueryTarget } from "./spec.ts";
+import { configure, type QuerySpec, type QueryTarget } from "./spec.ts";
 
 /**
  * Says what to fetch, and runs again when a signal that it read changes. It returns a query, a
@@ -13,8 +15,8 @@ export type QueryThunk<T, E = unknown> = (
 
 type Current<T> = ReadonlySignal<QuerySpec<T> | undefined>;
 
-/** The spec of a promise remembers its thunk's signal, which later queries with its key share. */
-type PromiseSpec<T> = QuerySpec<T> & { current?: Current<T> };
+/** A promise's spec gives its thunk's signal while that runs, for other queries with its key. */
+type PromiseSpec<T> = QuerySpec<T> & { running?(): Current<T> | undefined };
 
 let anonymous = 0;
 
@@ -22,12 +24,12 @@ let anonymous = 0;
 export function follow<T>(
   thunk: QueryThunk<T>,
   client: QueryClient,
-  options: CacheOptions & { key?: string; debounce?: number },
+  options: QueryOptions<T>,
 ): Current<T> {
   const key = options.key ?? `#${++anonymous}`;
-  const shared = (client.findAll({ key })[0]?.spec as PromiseSpec<T> | undefined)?.current;
+  const shared = (client.findAll({ key })[0]?.spec as PromiseSpec<T> | undefined)?.running?.();
   if (shared) return shared;
-  let stop: () => void;
+  let stop: (() => void) | undefined;
 
   /** The request behind `promise` has begun, so the entry's next fetch takes it over. */
   function adopt(promise: Promise<T>, controller: AbortController, isChange: boolean) {
@@ -43,12 +45,10 @@ export function follow<T>(
         return promise;
       },
     }, options);
-    spec.current = current;
+    spec.running = () => stop && current;
     const entry = client.entry(spec);
-    if (isChange) {
-      entry.cancel();
-      entry.invalidate({ clear: true });
-    }
+    if (isChange) entry.invalidate({ clear: true });
+    else seed(entry, options.cache);
     entry.load();
     if (isUnused) controller.abort();
     isUnused = false;
@@ -60,13 +60,17 @@ export function follow<T>(
     stop = effect(() => {
       // Running such a thunk is sending its request, so it is the run that has to be put off.
       if (isPromise && options.debounce) {
-        const stopEffect = stop;
-        const cancel = after(options.debounce, () => run(true));
-        stop = cancel;
-        return stopEffect();
+        stop!();
+        stop = after(options.debounce, () => run(true));
+        return;
       }
       const controller = new AbortController();
-      const target = thunk({ signal: controller.signal });
+      let target: ReturnType<QueryThunk<T>>;
+      try {
+        target = thunk({ signal: controller.signal });
+      } catch (error) {
+        target = Promise.reject(error);
+      }
       isPromise = !!target && "then" in target && !("send" in target);
       current.value = untracked(() => {
         if (isPromise) return adopt(target as Promise<T>, controller, isChange);
@@ -78,7 +82,10 @@ export function follow<T>(
 
   const current = signal<QuerySpec<T> | undefined>(undefined, {
     watched: () => run(false),
-    unwatched: () => stop?.(),
+    unwatched() {
+      stop?.();
+      stop = undefined;
+    },
   });
   return current;
 }

@@ -1,5 +1,5 @@
 // What makes a watched entry fetch again: time, focus, the network and live events.
-import { effect, untracked } from "@preact/signals-core";
+import { effect, type Signal, signal, untracked } from "@preact/signals-core";
 import type { ConnectionStatus } from "./descriptor.ts";
 import type { QueryEntry } from "./entry.ts";
 import { after } from "./retry.ts";
@@ -42,13 +42,54 @@ function poll<T>(entry: QueryEntry<T>, interval: WatchOptions<T>["refetchInterva
   });
 }
 
-/** Starts one watcher's polling and listeners, and returns what stops them. */
-export function startTriggers<T>(entry: QueryEntry<T>, options: WatchOptions<T>): () => void {
+/** The watchers of an entry share one subscription, so that an event causes one fetch. */
+interface Stream {
+  watchers: number;
+  status: Signal<ConnectionStatus | undefined>;
+  stop?(): void;
+}
+
+const streams = /* @__PURE__ */ new WeakMap<object, Stream>();
+
+function streamOf(entry: object): Stream {
+  if (!streams.has(entry)) streams.set(entry, { watchers: 0, status: signal() });
+  return streams.get(entry)!;
+}
+
+/** The state of the stream that serves `entry`, while it is live, read through a signal. */
+export function connectionOf(entry: object): ConnectionStatus | undefined {
+  return streamOf(entry).status.value;
+}
+
+function followLive<T>(entry: QueryEntry<T>): () => void {
+  const stream = streamOf(entry);
+  if (stream.watchers++ === 0) {
+    const { source, entity } = entry.spec;
+    const refresh = () => entry.invalidate({ restart: false });
+    const entities = [entity!.name, ...entity!.includes];
+    stream.stop = source!.watch(entities, refresh, (status) => stream.status.value = status);
+    // A stream that is open already will not repeat what changed before the entry joined it.
+    const { hasData, isFetching } = entry.state;
+    if (stream.status.value === "connected" && (hasData || isFetching)) refresh();
+  }
+  return () => {
+    if (--stream.watchers > 0) return;
+    stream.stop!();
+    stream.status.value = undefined;
+  };
+}
+
+/**
+ * Watches `entry` as its own `watch` does, and keeps it up to date as `options` say, until the
+ * returned function is called. Throws a TypeError for `live` on an entry without an entity.
+ */
+export function watch<T>(entry: QueryEntry<T>, options: WatchOptions<T> = {}): () => void {
   const { client, spec } = entry;
   if (options.live && !(spec.source && spec.entity)) {
     throw new TypeError(`Cannot make a query live: it must read an entity, received "${spec.key}"`);
   }
   const stops: (() => void)[] = [];
+  const unwatch = entry.watch(() => stops.forEach((stop) => stop()));
   const listen = (target: Partial<EventTarget> | undefined, type: string) => {
     const listener = () => {
       if (type === "online" || document.visibilityState !== "hidden") entry.load(options);
@@ -57,6 +98,7 @@ export function startTriggers<T>(entry: QueryEntry<T>, options: WatchOptions<T>)
     stops.push(() => target?.removeEventListener?.(type, listener));
   };
   if (!client.isServer) {
+    if (options.live) stops.push(untracked(() => followLive(entry)));
     if (options.refetchInterval) stops.push(poll(entry, options.refetchInterval));
     if (options.refetchOnFocus ?? client.options.refetchOnFocus) {
       listen(globalThis.document, "visibilitychange");
@@ -65,19 +107,5 @@ export function startTriggers<T>(entry: QueryEntry<T>, options: WatchOptions<T>)
       listen(globalThis, "online");
     }
   }
-  return () => stops.forEach((stop) => stop());
-}
-
-/** Refetches `entry` whenever its source reports a change to the rows that it holds. */
-export function followLive<T>(
-  entry: QueryEntry<T>,
-  onStatus: (status: ConnectionStatus) => void,
-): () => void {
-  const { source, entity } = entry.spec;
-  const refresh = () => entry.invalidate({ restart: false });
-  const stop = source!.watch([entity!.name, ...entity!.includes], refresh, onStatus);
-  // A stream that is open already will not repeat what changed before the entry joined it.
-  const { connection, hasData, isFetching } = untracked(() => entry.state);
-  if (connection === "connected" && (hasData || isFetching)) refresh();
-  return stop;
+  return unwatch;
 }

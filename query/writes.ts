@@ -65,8 +65,9 @@ function hear(client: QueryClient, source: Source, write: Write, pending: Pendin
       // A write whose reply was lost may have been made.
       const mayBeMade = result.ok || !isRefusal(result.error);
       for (const [entry, change] of changes) {
-        if (result.ok) change.commit((data) => patch(data, entry.spec, write, result.data));
-        else change.rollback();
+        if (!result.ok) change.rollback();
+        else if (write.kind === "update" && !isPlain(result.data)) change.commit();
+        else change.commit((data) => patch(data, entry.spec, write, result.data));
       }
       if (!mayBeMade) return;
       client.invalidate((entry) => {
