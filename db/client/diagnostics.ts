@@ -1,5 +1,5 @@
 import { ConnectionError, PostgresError } from "../postgres/mod.ts";
-import { DbError } from "../postgres/db_error.ts";
+import { DbError } from "../db_error.ts";
 import { FieldError } from "./errors.ts";
 
 /** An error explained for a developer. */

@@ -1,4 +1,4 @@
-import { DbError } from "../postgres/db_error.ts";
+import { DbError } from "../db_error.ts";
 
 /** What a {@linkcode FieldError} is made from. */
 export interface FieldErrorDetails {

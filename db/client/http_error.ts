@@ -1,5 +1,5 @@
 import { ConnectionError } from "../postgres/mod.ts";
-import { DbError } from "../postgres/db_error.ts";
+import { DbError } from "../db_error.ts";
 import { FieldError } from "./errors.ts";
 
 /** What a response may say of an error: no SQL, no values and no hidden field. */

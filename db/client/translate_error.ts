@@ -1,6 +1,6 @@
 // Turns the driver's errors into ones that speak of tables and fields. They are made here, in the
 // caller's chain of awaits, so that their stacks lead to the query.
-import { DbError } from "../postgres/db_error.ts";
+import { DbError } from "../db_error.ts";
 import { PostgresError, ValueError } from "../postgres/mod.ts";
 import type { Statement } from "../query/statement.ts";
 import type { Link, ResolvedColumn, ResolvedSchema, ResolvedTable } from "../table/resolved.ts";
@@ -80,7 +80,7 @@ export function translateError(
 ): unknown {
   const own = statement?.table;
   if (error instanceof ValueError) {
-    return invalidValue(own, statement?.sources[error.index], error.message, error);
+    return invalidValue(own, statement?.sources[error.index ?? -1], error.message, error);
   }
   if (!(error instanceof PostgresError)) return error;
   const { code, constraint } = error;
