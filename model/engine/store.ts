@@ -1,0 +1,172 @@
+import { signal } from "@preact/signals-core";
+import { QueryClient } from "@weft/query";
+import type { Fields } from "../state/containers.ts";
+import { runAction } from "./actions.ts";
+import { type Blueprint, blueprintOf, type Definition } from "./blueprint.ts";
+import { Model } from "./model.ts";
+import type { PluginContext, PluginHooks } from "./plugin.ts";
+import type { ActionsDefinition, DefinitionRef, Store, StoreOptions } from "../store.ts";
+
+let stores = 0;
+
+/** The store as models see it. Users see it as a `Store`. */
+export class StoreEngine implements Store {
+  readonly options: StoreOptions;
+  readonly mode: "client" | "server";
+  context: unknown;
+  destroyed = false;
+  readonly queryClient: QueryClient;
+  /** Marks the cache entries of this store's models. */
+  readonly tag: string = `store#${++stores}`;
+  readonly #models = new Map<Blueprint, Model>();
+  readonly #named = new Map<string, Model>();
+  /** Lets `getState` be tracked across the models that are yet to come. */
+  readonly #size = signal(0);
+  readonly #actions = new Map<ActionsDefinition, unknown>();
+  readonly #plugins: PluginHooks[] = [];
+  readonly #pluginContext: PluginContext = { store: this, doura: this };
+  readonly #listeners = new Set<{ listener: () => void }>();
+  #notifying = false;
+  /** Run when the store is destroyed. */
+  readonly cleanups: Set<() => void> = new Set();
+  /** Cancel the calls that are waiting their turn, when the store is reset or destroyed. */
+  readonly waits: Set<() => void> = new Set();
+  /** What `ready` waits for. */
+  readonly loading: Set<Promise<unknown>> = new Set();
+
+  constructor(options: StoreOptions) {
+    this.options = options;
+    this.context = options.context;
+    this.mode = options.mode ?? (options.queryClient?.isServer ? "server" : "client");
+    this.queryClient = options.queryClient ??
+      new QueryClient({ ...options.query, mode: this.mode });
+    this.cleanups.add(this.queryClient.onReset(() => runAction(() => this.#forgetUser())));
+    for (const entry of options.plugins ?? []) {
+      const [plugin, pluginOptions] = typeof entry === "function" ? [entry] : entry;
+      this.#plugins.push(plugin(pluginOptions as never));
+    }
+    for (const plugin of this.#plugins) {
+      plugin.onInit?.({ initialState: options.initialState ?? {} }, this.#pluginContext);
+    }
+  }
+
+  /** Hands a failure that has no caller to `onError`. */
+  report(error: unknown): void {
+    (this.options.onError ?? console.error)(error);
+  }
+
+  assertAlive(action: string): void {
+    if (this.destroyed) throw new Error(`Cannot ${action}: the store was destroyed`);
+  }
+
+  seedOf(name: string): Fields | undefined {
+    const { initialState = {} } = this.options;
+    return Object.hasOwn(initialState, name) ? initialState[name] as Fields : undefined;
+  }
+
+  modelFor(definition: Definition): Model {
+    const blueprint = blueprintOf(definition);
+    const known = this.#models.get(blueprint);
+    if (known) return known;
+    let { name } = blueprint;
+    this.assertAlive(`get model "${name}"`);
+    for (let count = 2; this.#named.has(name); count++) {
+      if (!blueprint.unnamed) {
+        throw new Error(`Cannot get model "${name}": the store has another of that name`);
+      }
+      name = `${blueprint.name}#${count}`;
+    }
+    // As an action, so that a view or an effect that asks for the model depends on none of this.
+    return runAction(() => {
+      for (const plugin of this.#plugins) plugin.onModel?.(name, definition, this.#pluginContext);
+      const model = new Model(this, blueprint, name);
+      this.#models.set(blueprint, model);
+      this.#size.value = this.#named.set(name, model).size;
+      model.subscribe(() => this.#changed());
+      for (const plugin of this.#plugins) {
+        plugin.onModelInstance?.(model.instance as never, this.#pluginContext);
+      }
+      return model;
+    });
+  }
+
+  getModel<Instance>(definition: Definition<Instance>): Instance {
+    return this.modelFor(definition).instance as Instance;
+  }
+
+  getDetachedModel<Instance>(definition: Definition<Instance>): Instance {
+    this.assertAlive("get a detached model");
+    return runAction(() => new Model(this, blueprintOf(definition)).instance as Instance);
+  }
+
+  getActions<Actions>(definition: ActionsDefinition<Actions>): Actions {
+    this.assertAlive("get actions");
+    if (!this.#actions.has(definition)) {
+      this.#actions.set(
+        definition,
+        runAction(() => definition.bind(this)),
+      );
+    }
+    return this.#actions.get(definition) as Actions;
+  }
+
+  resolve<T>(target: T | DefinitionRef<T>): T {
+    if (!Object.hasOwn(Object(target), "definition")) return target as T;
+    const { definition, name } = target as DefinitionRef<T>;
+    return this.modelFor(definition).members[name] as T;
+  }
+
+  getState(): Record<string, Fields> {
+    this.#size.value;
+    return Object.fromEntries([...this.#named].map(([name, model]) => [name, model.capture()]));
+  }
+
+  subscribe(listener: () => void): () => void {
+    const entry = { listener };
+    this.#listeners.add(entry);
+    return () => void this.#listeners.delete(entry);
+  }
+
+  #changed(): void {
+    if (this.#notifying || this.#listeners.size === 0) return;
+    this.#notifying = true;
+    queueMicrotask(() => {
+      this.#notifying = false;
+      for (const { listener } of this.#listeners) listener();
+    });
+  }
+
+  async ready(): Promise<void> {
+    while (this.loading.size > 0) await Promise.all(this.loading);
+  }
+
+  reset(options?: { refetch?: boolean }): Promise<void> {
+    runAction(() => this.queryClient.reset(options));
+    return this.ready();
+  }
+
+  #forgetUser(): void {
+    for (const cancel of this.waits) cancel();
+    for (const model of this.#models.values()) model.reset();
+    for (const plugin of this.#plugins) plugin.onReset?.();
+  }
+
+  /** Destroys one model, so that its name is free again. */
+  remove(model: Model): void {
+    model.destroy();
+    if (!this.#models.delete(model.blueprint)) return;
+    this.#named.delete(model.name);
+    this.#size.value = this.#named.size;
+  }
+
+  destroy(): void {
+    if (this.destroyed) return;
+    this.destroyed = true;
+    for (const plugin of this.#plugins) plugin.onDestroy?.();
+    for (const cleanup of [...this.waits, ...this.cleanups]) cleanup();
+    this.#listeners.clear();
+    this.#models.forEach((model) => this.remove(model));
+    if (this.options.queryClient) this.queryClient.remove(this.tag);
+    else this.queryClient.dispose();
+  }
+}
