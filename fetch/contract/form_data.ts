@@ -41,6 +41,8 @@ interface Field {
 }
 
 export const MAX_FORM_DEPTH = 32;
+/** How deep an absent object is made up, so that its errors are on the fields inside it. */
+const MAX_FILLED_DEPTH = 6;
 export const INDEX = /^\d+$/;
 const NUMBER = /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i;
 const DATE = /^(\d{4}-\d\d-\d\d)(?:[T ](\d\d:\d\d)(:\d\d(?:\.\d+)?)?(Z|[+-]\d\d:\d\d)?)?$/;
@@ -166,7 +168,7 @@ function decode(
 ): unknown {
   const { values, children } = field;
   const absent = values.length === 0 && children.size === 0;
-  if (absent && (!required || path.length > MAX_FORM_DEPTH)) return;
+  if (absent && !required) return;
 
   let shapes = alternatives(shape, context.root).filter((it) => kindOf(it) ?? literalsOf(it));
   if (shapes.every((it) => it.type === "null")) {
@@ -198,6 +200,8 @@ function decode(
   }
 
   if (children.size > 0 || (absent && objects[0])) {
+    // A schema may require itself, and an absent value has no depth of its own to stop at.
+    if (absent && path.length > MAX_FILLED_DEPTH) return;
     if (objects[0] && isBlank(field)) {
       if (nullable) return null;
       if (!required && !context.patch) return;

@@ -90,10 +90,14 @@ export class Binding {
     });
   }
 
-  /** Makes the controls of one field, or of all, show the form's values. */
-  push(within?: string): void {
+  /** After a reset, makes the controls of one field, or of all, show the form's values. */
+  restore(within?: string): void {
     for (const [name, field] of this.fields) {
-      if (isWithin(name, within ?? name) && !isHidden(field.controls)) this.#push(name, field);
+      if (!isWithin(name, within ?? name) || isHidden(field.controls)) continue;
+      // The markup may have been rendered anew. But React copies a controlled input's value there.
+      const markup = readControls(field.controls, true);
+      if (!isEqual(markup, field.reading)) this.#takeDefault(name, field.controls);
+      this.#push(name, field);
     }
   }
 
@@ -163,14 +167,19 @@ export class Binding {
     this.fields.set(name, field);
     const markup = readControls(controls, true);
     const renamed = this.#seen.has(controls[0]!);
-    if (!renamed && !values.isEdited(name)) {
-      values.setDefault(name, this.#host.decode(name, markup, controls));
-    }
+    if (!renamed) this.#takeDefault(name, controls);
     const typedEarly = !isEqual(readControls(controls), markup);
     const ownRow = rowOf(name) && (renamed || !isBlank(markup));
     const pageWins = (typedEarly || ownRow) && !(rowOf(name) && this.#leads(name));
     if (pageWins || (trustPage && !values.isEdited(name))) this.#pull(name, field);
     else this.#push(name, field);
+  }
+
+  #takeDefault(name: string, controls: Control[]): void {
+    const { values, decode } = this.#host;
+    // The control of a field that was set may have been rendered from that very value.
+    if (values.isEdited(name)) return;
+    values.setDefault(name, decode(name, readControls(controls, true), controls));
   }
 
   #leads(name: string): boolean {

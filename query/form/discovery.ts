@@ -4,10 +4,19 @@ import { builtIn } from "./controls.ts";
 export interface Seeker {
   readonly action: string;
   readonly element: HTMLFormElement | undefined;
-  adopt(element: HTMLFormElement): void;
+  adopt(element: HTMLFormElement | null): void;
 }
 
 const seekers = new Set<Seeker>();
+const owners = new WeakMap<HTMLFormElement, Seeker>();
+
+const isTaken = (element: HTMLFormElement) => owners.get(element)?.element === element;
+
+/** Records whose an element is, and takes it from any form that had guessed wrong. */
+export function claim(element: HTMLFormElement, owner: Seeker): void {
+  if (isTaken(element)) owners.get(element)!.adopt(null);
+  owners.set(element, owner);
+}
 
 /**
  * Finds a form's element by its `action`, for markup that has no `ref`. Only a match that cannot be
@@ -28,14 +37,13 @@ export function seekElement(seeker: Seeker): () => void {
 }
 
 function match(): void {
-  const taken = [...seekers].map(({ element }) => element);
   const lone = [...seekers].filter(({ element, action }) =>
     action && !(element && builtIn(element, "isConnected"))
   );
   for (const seeker of lone) {
     if (lone.some((other) => other !== seeker && other.action === seeker.action)) continue;
     const [element, ...others] = [...document.querySelectorAll("form")].filter((it) =>
-      builtIn(it, "getAttribute")("action") === seeker.action && !taken.includes(it)
+      builtIn(it, "getAttribute")("action") === seeker.action && !isTaken(it)
     );
     if (element && others.length === 0) seeker.adopt(element);
   }

@@ -1,26 +1,21 @@
 import { batch, computed, type Signal, signal, untracked } from "@preact/signals-core";
 import { Binding, type BindingHost } from "./binding.ts";
-import { nameOf } from "./controls.ts";
-import { seekElement } from "./discovery.ts";
+import { builtIn, nameOf } from "./controls.ts";
+import { claim, seekElement } from "./discovery.ts";
 import { FieldErrors } from "./errors.ts";
 import { decodeField, pathOf, shapeOf } from "./form_data.ts";
-import type { FormMethod, FormOptions } from "./options.ts";
 import { type Decoding, entriesOf, inputOf, readField } from "./payload.ts";
 import { clearPosted, readPosted } from "./posted.ts";
 import type { FormSubmitEvent, SubmitResult } from "./form_api.ts";
-import { type Entry, isWithin, type Tree } from "./tree.ts";
+import { actionOf, checkSetup, editsRow, prepareSend, schemaOf, type Setup } from "./setup.ts";
+import { type Entry, isEqual, isWithin, type Tree } from "./tree.ts";
 import { errorsOf, type Outcome, toOutcome, validate } from "./validation.ts";
 import { FormValues } from "./values.ts";
 
-export type EngineOptions = FormOptions<unknown, unknown>;
-
 /** The behaviour of one form. What users hold is a view of it. */
 export class FormEngine {
-  #setup: Signal<{ method: FormMethod; options: EngineOptions }>;
-  #schema = computed(() => {
-    const { method, options } = this.#setup.value;
-    return options.schema ?? method.meta?.schema;
-  });
+  #setup: Signal<Setup>;
+  #schema = computed(() => schemaOf(this.#setup.value));
   #shape = computed(() => shapeOf(this.#schema.value, "input"));
   #binding?: Binding;
   #hasRef = false;
@@ -40,8 +35,8 @@ export class FormEngine {
   readonly submitting = signal(false);
   readonly validating = signal(false);
 
-  constructor(method: FormMethod, options: EngineOptions) {
-    this.#setup = signal(checked(method, options));
+  constructor(setup: Setup) {
+    this.#setup = signal(checkSetup(setup));
     const posted = untracked(() => readPosted(this.action));
     this.#submitted = this.#posted = posted !== undefined;
     for (const [name, texts] of posted?.values ?? []) {
@@ -52,14 +47,8 @@ export class FormEngine {
     for (const [name, message] of posted?.errors ?? []) this.errors.set(name, message);
   }
 
-  /** HTML forms can only GET and POST, so any other method travels in the URL. */
   get action(): string {
-    const { method: { meta }, options } = this.#setup.value;
-    const id = options.id ?? (meta?.needsId ? this.values.current.value.id : undefined);
-    if (!meta || (meta.needsId && (id ?? "") === "")) return "";
-    const url = meta.url(meta.needsId ? String(id) : undefined);
-    if (meta.method === "POST") return url;
-    return `${url}${url.includes("?") ? "&" : "?"}_method=${meta.method}`;
+    return actionOf(this.#setup.value, () => this.values.current.value.id);
   }
 
   get element(): HTMLFormElement | undefined {
@@ -73,11 +62,11 @@ export class FormEngine {
     for (const source of [this.#setup, ...state]) source.value;
   }
 
-  configure(method: FormMethod, options: EngineOptions): void {
+  configure(setup: Setup): void {
     const previous = this.#setup.peek().options.id;
     batch(() => {
-      this.#setup.value = checked(method, options);
-      if (previous === undefined || previous === options.id) return;
+      this.#setup.value = checkSetup(setup);
+      if (previous === undefined || isEqual(previous, setup.options.id)) return;
       // One row's edits must never be saved to another.
       this.#row++;
       this.values.reset(false);
@@ -95,7 +84,7 @@ export class FormEngine {
     };
   }
 
-  adopt(element: HTMLFormElement): void {
+  adopt(element: HTMLFormElement | null): void {
     this.#bind(element);
   }
 
@@ -114,25 +103,24 @@ export class FormEngine {
       this.values.resetField(name);
       this.errors.clear(name);
       this.touched.value = this.touched.peek().filter((field) => !isWithin(field, name));
-      this.#binding?.push(name);
+      this.#binding?.restore(name);
     });
   }
 
   reset = (): void => {
     batch(() => {
       // A row keeps what was saved to it; a form that creates goes back to blank.
-      this.values.reset(this.#editsRow);
+      this.values.reset(editsRow(this.#setup.peek()));
       this.#forgetFeedback();
-      this.#binding?.push();
+      this.#binding?.restore();
     });
   };
 
   onSubmit = async (event: FormSubmitEvent): Promise<void> => {
     event.preventDefault();
-    const element = [event.currentTarget, event.target].find((it) =>
-      (it as HTMLElement | null)?.localName === "form"
-    );
-    if (element) this.#bind(element as HTMLFormElement, true);
+    const element = ([event.currentTarget, event.target] as (HTMLFormElement | null)[])
+      .find((it) => it && builtIn(it, "localName") === "form");
+    if (element) this.#bind(element, true);
     const { submitter } = (event.nativeEvent ?? event) as { submitter?: HTMLButtonElement };
     const name = submitter && nameOf(submitter);
     await this.#submit(undefined, name ? [name, submitter.value] : undefined);
@@ -142,11 +130,6 @@ export class FormEngine {
   submit = (data?: FormData): Promise<SubmitResult<unknown>> =>
     this.#submit(typeof data?.getAll === "function" ? data : undefined);
 
-  get #editsRow(): boolean {
-    const { method: { meta }, options } = this.#setup.peek();
-    return meta?.needsId ?? options.id !== undefined;
-  }
-
   get #decoding(): Decoding {
     const patch = this.#setup.peek().method.meta?.method === "PATCH";
     return { shape: this.#shape.peek(), patch, values: this.values, binding: this.#binding };
@@ -155,6 +138,7 @@ export class FormEngine {
   #bind(element: HTMLFormElement | null, trustPage = false): void {
     if (element === this.element) return;
     this.#binding?.dispose();
+    if (element) claim(element, this);
     const host: BindingHost = {
       values: this.values,
       decode: (...field) => readField(this.#decoding, ...field),
@@ -209,7 +193,10 @@ export class FormEngine {
     // The lock is taken before any of the work starts, since a subscriber may submit again.
     let settle!: (result: Promise<SubmitResult<unknown>>) => void;
     const submission = this.#submission = new Promise((resolve) => settle = resolve);
-    settle(untracked(() => this.#run(data, button)));
+    const release = () => {
+      if (this.#submission === submission) this.#submission = undefined;
+    };
+    settle(untracked(() => this.#run(data, button)).finally(release));
     return submission;
   }
 
@@ -228,7 +215,12 @@ export class FormEngine {
         name !== "_method" && name !== button?.[0]
       );
       if (button) entries.push(button);
-      const { input, send } = this.#prepare(inputOf(this.#decoding, entries));
+      const { input, send } = prepareSend(
+        this.#setup.peek(),
+        inputOf(this.#decoding, entries),
+        this.values.get("id"),
+        this.#shape.peek(),
+      );
       outcome = await this.#check(input, async (checked) => {
         if (!checked.ok) return checked;
         report(new Map());
@@ -266,41 +258,4 @@ export class FormEngine {
     await onError?.(failure.errors, failure.error);
     return failure;
   }
-
-  /** Fixes the method and the row now, since the options may change while the schema runs. */
-  #prepare(values: Tree): { input: Tree; send(parsed: unknown): unknown } {
-    const { method, options } = this.#setup.peek();
-    const call = method as (...args: unknown[]) => unknown;
-    // A contract's server parses with the same schema, and must not transform a value twice.
-    const parsesAgain = this.#schema.peek() === method.meta?.schema;
-    if (!this.#editsRow) {
-      return {
-        input: values,
-        send: (parsed) => call(parsesAgain ? values : parsed),
-      };
-    }
-
-    const { id: ownId, ...rest } = values;
-    const id = options.id ?? ownId ?? this.values.get("id");
-    if ((id ?? "") === "") {
-      throw new TypeError(`Cannot submit form: the method needs a row, so set the "id" option`);
-    }
-    const input = this.#shape.peek().properties?.id ? values : rest;
-    return { input, send: (parsed) => call(id, parsesAgain ? input : parsed) };
-  }
-}
-
-function checked(method: FormMethod, options: EngineOptions) {
-  const { schema, revalidateOn = "blur" } = options;
-  const refuse = (requirement: string, received: unknown) => {
-    throw new TypeError(`Cannot create form: ${requirement}, received ${received}`);
-  };
-  if (typeof method !== "function") refuse("the method must be a function", typeof method);
-  if (schema && !(Object(schema)["~standard"] || Object(schema).parse)) {
-    refuse(`"schema" must be a Standard Schema or have a parse method`, typeof schema);
-  }
-  if (!["blur", "change", "submit"].includes(revalidateOn)) {
-    refuse(`"revalidateOn" must be blur, change or submit`, revalidateOn);
-  }
-  return { method, options };
 }

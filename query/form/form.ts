@@ -1,7 +1,8 @@
 import { effect, type ReadonlySignal, untracked } from "@preact/signals-core";
-import { type EngineOptions, FormEngine } from "./engine.ts";
+import { FormEngine } from "./engine.ts";
 import type { Form } from "./form_api.ts";
 import type { FormMethod, FormOptions, FormSuccess } from "./options.ts";
+import type { Setup } from "./setup.ts";
 import { stable } from "./values.ts";
 import { createViews } from "./view.ts";
 
@@ -30,7 +31,7 @@ export function createFormController<Input, Output>(
   method: (...args: never[]) => unknown,
   options: FormOptions<Input, Output> = {},
 ): FormController<Input, Output> {
-  const engine = new FormEngine(method, options as EngineOptions);
+  const engine = new FormEngine({ method, options } as Setup);
   let stop: (() => void) | undefined;
   const createView = createViews(engine, () => {
     stop?.();
@@ -71,7 +72,8 @@ export function createFormController<Input, Output>(
       });
     },
     setOptions(options, next = method) {
-      engine.configure(method = next, options as EngineOptions);
+      method = next;
+      engine.configure({ method, options } as Setup);
     },
   };
 }
@@ -80,14 +82,23 @@ export function createFormController<Input, Output>(
  * Connects an HTML form to a function, usually a contract's method. Every property is read through
  * a signal. Call it in code that runs once; in a component, use `useForm`.
  */
-export function form<Input extends object, Returned>(
+export function form<Input extends object | undefined, Returned>(
   method: (input: Input) => Returned,
-  options?: FormOptions<Input, FormSuccess<Returned>>,
+  options?: FormOptions<Input, FormSuccess<Returned>> & { id?: undefined },
 ): Form<Input, FormSuccess<Returned>>;
 /** Connects an HTML form to a method that takes `(id, input)`, for the row that `id` names. */
-export function form<Input extends object, Returned>(
-  method: (id: never, input: Input) => Returned,
-  options?: FormOptions<Input, FormSuccess<Returned>>,
+export function form<
+  Id extends string | number | bigint,
+  Input extends object | undefined,
+  Returned,
+>(
+  method: (id: Id, input: Input) => Returned,
+  options?: FormOptions<Input, FormSuccess<Returned>> & { id?: NoInfer<Id> },
+): Form<Input, FormSuccess<Returned>>;
+/** Connects an HTML form to a route with path parameters, which `id` holds. */
+export function form<Id, Input extends object | undefined, Returned>(
+  method: (id: Id, input: Input) => Returned,
+  options: FormOptions<Input, FormSuccess<Returned>> & { id: NoInfer<Id> },
 ): Form<Input, FormSuccess<Returned>>;
 export function form<Input, Output>(
   method: FormMethod,

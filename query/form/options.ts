@@ -16,8 +16,8 @@ export type FormSuccess<Returned> = Returned extends PromiseLike<infer Value> ? 
 export interface FormOptions<Input, Output> {
   /** Validates before sending. Defaults to the schema that a contract's method carries. */
   schema?: FormValidator<Input>;
-  /** The row, for a method that takes `(id, input)`. Defaults to the form's own `id` value. */
-  id?: string | number | bigint;
+  /** The first argument of a method that takes `(id, input)`. Defaults to the value named `id`. */
+  id?: string | number | bigint | object;
   /** The values to start from. A function may read signals; fields not edited then follow it. */
   initial?:
     | NoInfer<InitialValues<Input>>
@@ -39,6 +39,6 @@ export interface FormMethod {
     method: string;
     schema?: FormValidator<unknown>;
     needsId: boolean;
-    url(id?: string | number): string;
+    url(id?: unknown): string;
   };
 }

@@ -1,4 +1,5 @@
 // A form that was posted without JavaScript and refused gets its errors back in a cookie.
+import { MAX_FORM_DEPTH, pathOf } from "./form_data.ts";
 
 /** What the server sent back, by field name. */
 export interface Posted {
@@ -19,9 +20,9 @@ export function readPosted(action: string): Posted | undefined {
     if (new URL(posted.action, page).pathname !== new URL(action, page).pathname) return;
     return {
       errors: Object.entries(posted.errors).map(([name, message]) => [name, String(message)]),
-      values: Object.entries(posted.values ?? {}).map((
-        [name, value],
-      ) => [name, [value].flat().map(String)]),
+      values: Object.entries(posted.values ?? {})
+        .filter(([name]) => pathOf(name).length <= MAX_FORM_DEPTH)
+        .map(([name, value]) => [name, [value].flat().map(String)]),
     };
   } catch {
     // A damaged cookie, or a sandboxed frame that may not read any, must not break the page.

@@ -50,6 +50,11 @@ export function flatten(tree: Tree, prefix = "", depth = 0): Entry[] {
   });
 }
 
+/** A removed row leaves `undefined` in its place, so that the others keep their names. */
+function rowCount(branch: Tree): number | undefined {
+  return Array.isArray(branch) ? branch.filter((row) => row !== undefined).length : undefined;
+}
+
 function compare(a: unknown, b: unknown, leaves?: (a: unknown, b: unknown) => boolean): boolean {
   if (Object.is(a, b)) return true;
   if (a instanceof Date && b instanceof Date) return Object.is(a.getTime(), b.getTime());
@@ -57,7 +62,7 @@ function compare(a: unknown, b: unknown, leaves?: (a: unknown, b: unknown) => bo
     return compare([...a], [...b], leaves);
   }
   if (!isBranch(a) || !isBranch(b)) return leaves?.(a, b) ?? false;
-  if (Array.isArray(a) !== Array.isArray(b)) return false;
+  if (rowCount(a) !== rowCount(b)) return false;
   return Object.keys({ ...a, ...b }).every((key) =>
     compare(childOf(a, key), childOf(b, key), leaves)
   );

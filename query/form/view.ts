@@ -16,7 +16,7 @@ export function createViews(
   dispose: () => void,
 ): <Input, Output>(read: Read) => Form<Input, Output> {
   const { values, errors } = engine;
-  const fields = withFields({}, (name) => name);
+  const fields = new Proxy({}, { get: (_, name) => typeof name === "string" ? name : undefined });
   const setFieldError = (name: string, message?: string) => errors.set(canonical(name), message);
   const methodsOf = memoize((name) => ({
     setValue: (value: unknown) => engine.setValue(name, value),
