@@ -83,13 +83,13 @@ export type ModelDefinition<
 function addQueries(model: Model, queries: object, options: Map<string, ModelQueryOptions>): void {
   const $queries: Record<string, QueryHandle<unknown[], unknown>> = {};
   for (const [key, query] of Object.entries<QueryFunction>({ ...queries })) {
-    const { fetch, style, client, spec } = $queries[key] = createHandle(
+    const { fetch, kind, client, spec } = $queries[key] = createHandle(
       model,
       key,
       query,
       options.get(key),
     );
-    model.addMember(key, Object.assign(fetch, { style, client, spec }));
+    model.addMember(key, Object.assign(fetch, { kind, client, spec }));
   }
   const all = (method: "invalidate" | "cancel" | "reset") => () =>
     Object.values($queries).forEach((handle) => handle[method]());

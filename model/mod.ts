@@ -33,6 +33,7 @@ export {
 } from "./define_model.ts";
 export type { Definition } from "./engine/blueprint.ts";
 export type { Plugin, PluginContext, PluginHooks } from "./engine/plugin.ts";
+export { dehydrateStore, hydrateStore } from "./hydration.ts";
 export { type InfiniteQueryConfig, infiniteSpec } from "./infinite.ts";
 export type {
   ActionCall,

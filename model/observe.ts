@@ -14,28 +14,44 @@ export interface ModelObserver<T> {
   subscribe(listener: () => void): () => void;
 }
 
+/** Where an observer keeps its latest results. As a property, it survives being spread. */
+const MEMORY = /* @__PURE__ */ Symbol();
+
+interface Memory {
+  latest: { last?: unknown };
+  initial: { last?: unknown };
+}
+
 /**
  * Follows an instance's API snapshot, or what `selector` picks from it. The selector runs again
- * only when something that it read has changed. Creating an observer has no side effect.
+ * only when something that it read has changed. A result that equals the last one of `previous`
+ * keeps its identity. Creating an observer has no side effect.
  */
 export function observeModel<Api, T = Api>(
   instance: { $getApi(): Api },
   selector?: (api: Api) => T,
+  previous?: ModelObserver<unknown>,
 ): ModelObserver<T> {
   const model = modelOf(instance);
+  const before: Memory | undefined = previous && Reflect.get(previous, MEMORY);
+  const memory: Memory = { latest: { ...before?.latest }, initial: { ...before?.initial } };
   const latest = selector
-    ? select(() => selector(instance as Api))
+    ? select(() => selector(instance as Api), memory.latest)
     : computed(() => model.select() as T);
-  const initial = model.store.mode === "server" ? latest : computed(() => {
+
+  function firstValue(): T {
     const api = model.initial() as Api;
     if (!selector) return api as unknown as T;
+    const first = select(() => selector(api), memory.initial).peek();
     // Equal results are one object, which spares a second render after hydration.
-    const first = select(() => selector(api)).peek();
     return deepEqual(first, latest.peek()) ? latest.peek() : first;
-  });
+  }
+  const initial = model.store.mode === "server" ? latest : computed(firstValue);
+
   return {
     get: () => latest.value,
     getInitial: () => initial.peek(),
     subscribe: (listener) => watch(latest, listener),
+    ...{ [MEMORY]: memory },
   };
 }

@@ -29,8 +29,8 @@ export interface ModelQueryOptions<Api = unknown, Args = unknown[], Data = unkno
 
 /** What a hook needs to watch a query of a model or of a chunk. */
 export interface QuerySource<Args extends unknown[], Data> {
-  /** Whose conventions the hook's arguments and result follow. */
-  readonly style: "model" | "chunk";
+  /** What it is, which decides the arguments and the result of its hook. */
+  readonly kind: "model" | "chunkQuery" | "chunkInfiniteQuery";
   /** The cache that holds the entries. */
   readonly client: QueryClient;
   /** The entry for these arguments, as a `QueryObserver` takes it. */
@@ -39,6 +39,8 @@ export interface QuerySource<Args extends unknown[], Data> {
 
 /** A query as a member of its model. */
 export interface QueryFetch<Args extends unknown[], Data> extends QuerySource<Args, Data> {
+  /** What it is, for hooks. */
+  readonly kind: "model";
   /** Fetches, or joins the request for equal arguments that is in flight. */
   (...args: Args): Promise<Data>;
 }
@@ -57,6 +59,8 @@ export interface QueryCacheEntry<Data> {
 
 /** Reads and steers one query's cache. Its reads are tracked by views and effects. */
 export interface QueryHandle<Args extends unknown[], Data> extends QuerySource<Args, Data> {
+  /** What it is, for hooks. */
+  readonly kind: "model";
   /** Fetches, or joins the request for equal arguments that is in flight. */
   fetch(...args: Args): Promise<Data>;
   /** Fetches unless the data is fresh. It never rejects: a failure goes to the entry. */
@@ -121,7 +125,7 @@ export function createHandle(
   const entry = (args: unknown[]) => client.entry(spec(...args));
   const each = (method: "cancel" | "invalidate" | "reset") => (...args: unknown[]) =>
     runAction(() => {
-      const entries: QueryEntry[] = args.length > 0 ? [entry(args)] : client.findAll(family.has);
+      const entries: QueryEntry[] = args.length > 0 ? [entry(args)] : client.findAll(family.name);
       for (const selected of entries) selected[method]();
     });
   const request = async (method: "fetch" | "ensure", args: unknown[]) => {
@@ -130,7 +134,7 @@ export function createHandle(
   };
 
   return {
-    style: "model",
+    kind: "model",
     client,
     spec,
     fetch: (...args) => request("fetch", args),

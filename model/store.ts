@@ -82,6 +82,8 @@ export interface Store {
   readonly destroyed: boolean;
   /** What the domain style's actions get as `context`. They always see the latest value. */
   context: unknown;
+  /** Defaults for the domain style. A model or a set of actions reads them when it is made. */
+  defaultOptions: DefaultOptions | undefined;
   /** The store's one instance of a model, which is made on first use. */
   getModel<Instance>(definition: Definition<Instance>): Instance;
   /** A new instance that the store and its plugins know nothing of. */

@@ -54,7 +54,10 @@ export class Model implements Live, Parent {
   readonly cleanups: (() => void)[] = [];
   /** Run when the store is reset, after the state is. */
   readonly resets: (() => void)[] = [];
+  /** By field: gives the promise that a render must wait for, or throws the field's failure. */
+  readonly suspenders: Map<string, () => Promise<void> | undefined> = new Map();
   readonly detached: boolean;
+  destroyed = false;
   /** What its queries' keys start with. */
   readonly prefix: string;
   #subscriptions: readonly Subscription[] = [];
@@ -218,6 +221,7 @@ export class Model implements Live, Parent {
   }
 
   destroy(): void {
+    this.destroyed = true;
     for (const cleanup of this.cleanups) cleanup();
     for (const subscription of this.#subscriptions) subscription.listener = undefined;
     this.#subscriptions = this.#actionListeners = [];

@@ -1,5 +1,5 @@
 // How a model's queries are named in the cache, for all three spellings.
-import { type CacheOptions, type QueryEntry, queryKey, type QuerySpec } from "@weft/query";
+import { type CacheOptions, queryKey, type QuerySpec } from "@weft/query";
 import type { Model } from "./model.ts";
 
 /** One query of a model: the cache's entries for all its arguments. */
@@ -11,11 +11,8 @@ export class QueryFamily {
   constructor(model: Model, key: string) {
     this.name = `${model.prefix}.${key}`;
     this.#model = model;
-    model.cleanups.push(() => model.store.queryClient.remove(this.has));
+    model.cleanups.push(() => model.store.queryClient.remove(this.name));
   }
-
-  /** Goes by the key, since an entry that a server sent has no tags until it is first used. */
-  has = (entry: QueryEntry): boolean => entry.spec.key.startsWith(`${this.name}(`);
 
   /** All of the spec for `args` but how to fetch. */
   spec(
@@ -28,7 +25,7 @@ export class QueryFamily {
       ...store.options.query,
       ...options,
       key,
-      tags: [this.name, store.tag],
+      tags: detached ? [this.name, store.tag] : [this.name],
       dehydrate: !detached,
     };
   }

@@ -5,11 +5,10 @@ import { readOnly } from "../state/node.ts";
 import { isSilent } from "./actions.ts";
 
 /** The result of `read` as immutable data, which keeps its identity while it is equal by value. */
-export function select<T>(read: () => T): ReadonlySignal<T> {
-  let last: unknown;
+export function select<T>(read: () => T, memory: { last?: unknown } = {}): ReadonlySignal<T> {
   return computed(() => {
     const next = unwrap(readOnly(read), (live) => live.select?.() ?? live.capture());
-    return (deepEqual(last, next) ? last : last = next) as T;
+    return (deepEqual(memory.last, next) ? memory.last : memory.last = next) as T;
   });
 }
 

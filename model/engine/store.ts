@@ -14,12 +14,13 @@ export class StoreEngine implements Store {
   readonly options: StoreOptions;
   readonly mode: "client" | "server";
   context: unknown;
+  defaultOptions: StoreOptions["defaultOptions"];
   destroyed = false;
   readonly queryClient: QueryClient;
-  /** Marks the cache entries of this store's models. */
+  /** Marks the cache entries of this store's detached models. */
   readonly tag: string = `store#${++stores}`;
   readonly #models = new Map<Blueprint, Model>();
-  readonly #named = new Map<string, Model>();
+  readonly named: Map<string, Model> = new Map();
   /** Lets `getState` be tracked across the models that are yet to come. */
   readonly #size = signal(0);
   readonly #actions = new Map<ActionsDefinition, unknown>();
@@ -37,6 +38,7 @@ export class StoreEngine implements Store {
   constructor(options: StoreOptions) {
     this.options = options;
     this.context = options.context;
+    this.defaultOptions = options.defaultOptions;
     this.mode = options.mode ?? (options.queryClient?.isServer ? "server" : "client");
     this.queryClient = options.queryClient ??
       new QueryClient({ ...options.query, mode: this.mode });
@@ -70,7 +72,7 @@ export class StoreEngine implements Store {
     if (known) return known;
     let { name } = blueprint;
     this.assertAlive(`get model "${name}"`);
-    for (let count = 2; this.#named.has(name); count++) {
+    for (let count = 2; this.named.has(name); count++) {
       if (!blueprint.unnamed) {
         throw new Error(`Cannot get model "${name}": the store has another of that name`);
       }
@@ -81,7 +83,7 @@ export class StoreEngine implements Store {
       for (const plugin of this.#plugins) plugin.onModel?.(name, definition, this.#pluginContext);
       const model = new Model(this, blueprint, name);
       this.#models.set(blueprint, model);
-      this.#size.value = this.#named.set(name, model).size;
+      this.#size.value = this.named.set(name, model).size;
       model.subscribe(() => this.#changed());
       for (const plugin of this.#plugins) {
         plugin.onModelInstance?.(model.instance as never, this.#pluginContext);
@@ -118,7 +120,7 @@ export class StoreEngine implements Store {
 
   getState(): Record<string, Fields> {
     this.#size.value;
-    return Object.fromEntries([...this.#named].map(([name, model]) => [name, model.capture()]));
+    return Object.fromEntries([...this.named].map(([name, model]) => [name, model.capture()]));
   }
 
   subscribe(listener: () => void): () => void {
@@ -155,8 +157,8 @@ export class StoreEngine implements Store {
   remove(model: Model): void {
     model.destroy();
     if (!this.#models.delete(model.blueprint)) return;
-    this.#named.delete(model.name);
-    this.#size.value = this.#named.size;
+    this.named.delete(model.name);
+    this.#size.value = this.named.size;
   }
 
   destroy(): void {
