@@ -69,7 +69,8 @@ export function createDb<S extends Tables>(options: DbOptions<S>): DatabaseInsta
   const clientOf = (session: Session) => new Database(session) as unknown as DatabaseClient<Tables>;
   const shared: Shared = { pool, schema, log, rowLevelSecurity, roleChecked: false, clientOf };
   const session = new Session(shared, {
-    scope: "shared",
+    // Policies hide the tenants' own table too, and an error says more than an empty result.
+    scope: rowLevelSecurity ? "shared" : "shared and tenants",
     transaction: undefined,
     primary: false,
     hooks,

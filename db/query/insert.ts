@@ -73,8 +73,7 @@ export function insertRows(table: ResolvedTable, scope: Scope, insertion: Insert
 
 /** An array of arrays would be flattened, and a custom type may have a length to be cut to. */
 function fitsArray(column: ResolvedColumn): boolean {
-  const family = familyOf(column);
-  return family !== "array" && family !== "json" && column.meta.kind !== "custom";
+  return familyOf(column) !== "array" && column.meta.kind !== "custom";
 }
 
 function conflictClause(statement: Statement, onConflict: OnConflict | undefined): string {

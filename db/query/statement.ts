@@ -4,8 +4,11 @@ import type { ResolvedColumn, ResolvedTable } from "../table/resolved.ts";
 /** The primary key of a row of the tenants' table. */
 export type TenantId = string | number | bigint;
 
-/** Whose rows a query sees: one tenant's, everyone's, or only those of shared tables. */
-export type Scope = { readonly tenant: TenantId } | "unscoped" | "shared";
+/**
+ * Whose rows a query sees: one tenant's, everyone's, those of shared tables and of the tenants' own
+ * table, or those of shared tables alone.
+ */
+export type Scope = { readonly tenant: TenantId } | "unscoped" | "shared and tenants" | "shared";
 
 /** One statement while it is built, and when it is done. */
 export class Statement {

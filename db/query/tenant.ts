@@ -5,9 +5,9 @@ import { and, type Scope, type Statement, type TenantId } from "./statement.ts";
 /** The tenant that a table is narrowed to, if any. Throws if it needs one and the scope has none. */
 export function tenantOf(table: ResolvedTable, scope: Scope): TenantId | undefined {
   if (table.tenancy === undefined || scope === "unscoped") return undefined;
-  if (scope !== "shared") return scope.tenant;
+  if (typeof scope === "object") return scope.tenant;
   // Signing up and finding a visitor's tenant both happen before there is one.
-  if (table.tenancy.kind === "root") return undefined;
+  if (table.tenancy.kind === "root" && scope === "shared and tenants") return undefined;
   throw new TenantError(
     `Cannot query "${table.key}": it belongs to a tenant, so use db.withTenant(id) or db.unscoped()`,
     table.name,
