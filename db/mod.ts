@@ -58,10 +58,18 @@ export type { TableClient } from "./client/table_client.ts";
 export {
   DataLossError,
   migrateDeploy,
+  type MigrateDeployOptions,
+  type MigrateDeployResult,
   migrateDev,
+  type MigrateDevOptions,
+  type MigrateDevResult,
   migrateStatus,
+  type MigrateStatusOptions,
+  type MigrateStatusResult,
   MigrationError,
   push,
+  type PushOptions,
+  type PushResult,
   type Snapshot,
 } from "./migrate/mod.ts";
 export type { DbHooks, DbPlugin, HookContext } from "./plugin/mod.ts";

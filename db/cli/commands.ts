@@ -65,12 +65,13 @@ function logList({ log }: Context, heading: string, items: readonly string[]): v
 
 async function dev(context: Context): Promise<number> {
   const { flags, print } = context;
-  const { migrationName, sql, applied, warnings, drift } = await migrateDev({
+  const { migrationName, sql, applied, missing, warnings, drift } = await migrateDev({
     ...changeOptions(context),
     migrationsDir: directoryOf(context),
     name: valueOf(context, "name"),
     createOnly: flags.has("create-only"),
   });
+  logList(context, "Applied, but not in the folder", missing);
   if (flags.has("dry-run")) {
     logList(context, "Would apply", applied);
     print(sql || "-- The schema has not changed.");

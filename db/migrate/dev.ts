@@ -38,6 +38,8 @@ export interface MigrateDevResult {
   readonly sql: string;
   /** The migrations that were applied, in order: those that were pending, then the new one. */
   readonly applied: readonly string[];
+  /** Those that the database has had and the folder lacks, so that no other database gets them. */
+  readonly missing: readonly string[];
   /** The new migration's changes that lose data. */
   readonly losses: readonly DataLoss[];
   /** Its changes that fail on data that this database may lack, or that remove a policy. */
@@ -150,6 +152,7 @@ export async function migrateDev(options: MigrateDevOptions): Promise<MigrateDev
       migrationName: file?.name ?? null,
       sql: file?.sql ?? "",
       applied: [...pending, ...file && !createOnly ? [file] : []].map(({ name }) => name),
+      missing: standing.missing.map(({ name }) => name),
       losses: plan.losses,
       warnings: plan.warnings,
       drift: [],

@@ -27,7 +27,7 @@ export {
   type MigrationErrorOptions,
 } from "./errors.ts";
 export { readSnapshot } from "./files/snapshot_file.ts";
-export { push, type PushResult } from "./push.ts";
+export { push, type PushOptions, type PushResult } from "./push.ts";
 export type { ConnectionOptions, ConnectionSource, RunOptions } from "./run/session.ts";
 export type {
   CheckSnapshot,

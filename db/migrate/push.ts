@@ -7,6 +7,9 @@ import { isEmpty, planMigration } from "./plan/plan.ts";
 import { runMigration } from "./run/apply.ts";
 import { withLock } from "./run/lock.ts";
 
+/** Options of {@linkcode push}. */
+export type PushOptions = ChangeOptions;
+
 /** What {@linkcode push} did, or would do in a dry run. */
 export interface PushResult {
   /** The statements. Empty if the database matched already. */
@@ -25,7 +28,7 @@ export interface PushResult {
  *
  * Rejects with a `DataLossError` if data would be lost without `allowDataLoss`.
  */
-export async function push(options: ChangeOptions): Promise<PushResult> {
+export async function push(options: PushOptions): Promise<PushResult> {
   const { current, previous } = snapshotsOf(options);
   return await withLock(options, async (session) => {
     const record = await readRecord(session);

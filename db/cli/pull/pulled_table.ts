@@ -18,6 +18,7 @@ const CLIENT_MEMBERS = [
   "query",
   "queryFn",
   "snapshot",
+
   "then",
   "transaction",
   "unscoped",
@@ -87,7 +88,10 @@ export function nameTables(
   casing: Casing,
   omit: (description: string) => void,
 ): PulledTable[] {
-  const variables = Names.forVariables(CLIENT_MEMBERS);
+  const variables = Names.forVariables([
+    ...CLIENT_MEMBERS,
+    ...Object.getOwnPropertyNames(Object.prototype),
+  ]);
   const tables = snapshot.tables.map((table) => {
     const name = camelCase(table.name);
     return new PulledTable(table, variables.take(name, `${name}Table`), casing);

@@ -17,7 +17,7 @@ export function parseSnapshot(text: string, source: string): Snapshot {
     value = JSON.parse(text);
   } catch (cause) {
     const received = /^<{7} /m.test(text)
-      ? "a merge conflict. Resolve it by keeping the changes of both sides."
+      ? "a merge conflict. Keep the changes of both sides, or delete the file: dev then writes it anew."
       : `text that is not (${messageOf(cause)})`;
     const message = `Cannot read ${source}: it must be JSON, received ${received}`;
     throw new MigrationError("invalid_snapshot", message, { cause });

@@ -37,6 +37,7 @@ describe("migrateDev", () => {
       migrationName: null,
       sql: "",
       applied: [],
+      missing: [],
       losses: [],
       warnings: [],
       drift: [],
@@ -156,9 +157,25 @@ describe("migrateDev", () => {
     await assertRejects(() => dev(next), MigrationError, "was pushed to");
   });
 
-  it("names a merge conflict in the snapshot", async () => {
+  it("says so when the file of an applied migration was deleted", async () => {
+    await dev(members());
+    const next = members({ note: d.text() });
+    const { migrationName } = await dev(next);
+    await rm(join(bench.dir, `${migrationName}.sql`));
+    assertEquals((await dev(next)).missing, [migrationName!]);
+  });
+
+  it("names a merge conflict in the snapshot, and writes one that was deleted anew", async () => {
+    await dev(members({ mine: d.text() }));
+    await bench.write({ "1_theirs.sql": "create table theirs (id int not null)" });
+    const merged = [members({ mine: d.text() }), d.table("theirs", { id: d.integer() })];
     await bench.write({ "snapshot.json": "{\n<<<<<<< HEAD\n=======\n>>>>>>> main\n}" });
-    await assertRejects(() => dev(members()), MigrationError, "merge conflict");
+    await assertRejects(() => dev(merged), MigrationError, "merge conflict");
+
+    await rm(join(bench.dir, "snapshot.json"));
+    const { applied, migrationName } = await dev(merged);
+    assertEquals([applied, migrationName], [["1_theirs"], null]);
+    assertEquals(JSON.parse(await read("snapshot.json")), snapshotOf(merged));
   });
 
   it("keeps a carriage return in a default, though files' line ends are normalised", async () => {

@@ -3,8 +3,17 @@ import { readFile } from "node:fs/promises";
 import { describe, it } from "node:test";
 import { fileURLToPath } from "node:url";
 import { assertEquals, assertRejects } from "@std/assert";
-import { migrateDeploy, migrateStatus, MigrationError, push, readSnapshot } from "@weft/db/migrate";
-import { useWorkbench } from "./workbench.ts";
+import {
+  migrateDeploy,
+  migrateDev,
+  migrateStatus,
+  MigrationError,
+  push,
+  readSnapshot,
+} from "@weft/db/migrate";
+import { d } from "@weft/db/table";
+import { harbour, tides } from "./harbour.ts";
+import { snapshotOf, useWorkbench } from "./workbench.ts";
 
 const fixture = (path: string) =>
   fileURLToPath(new URL(`../../fixtures/migrations_v1/${path}`, import.meta.url));
@@ -33,6 +42,16 @@ describe("version 1 of the stored formats", () => {
       "tide_readings",
       "voyages",
     ]);
+  });
+
+  it("describes unchanged definitions as this release does, so an upgrade generates nothing", async () => {
+    const readings = d.table("tide_readings", {
+      metres: d.doublePrecision(),
+      kind: d.enum("tide", ["low", "high"]).defaultValue("low"),
+    }, { live: true });
+    const tables = harbour.map((table) => table === tides ? readings : table);
+    const currentSnapshot = snapshotOf(tables, { rowLevelSecurity: true });
+    assertEquals((await migrateDev({ ...options(), currentSnapshot, dryRun: true })).sql, "");
   });
 
   it("has a history whose checksums still match", async () => {

@@ -2,15 +2,12 @@
 import * as fc from "fast-check";
 import type { Snapshot } from "@weft/db/migrate";
 import { sql } from "@weft/db/sql";
-import { type Column, d, type Table } from "@weft/db/table";
+import { type AnyColumn, type Column, type ColumnTrait, d, type Table } from "@weft/db/table";
 import { snapshotOf } from "./workbench.ts";
-
-// deno-lint-ignore no-explicit-any
-type Built = Column<any, any>;
 
 /** Types between which the family's values convert. `read` makes them comparable as text. */
 interface Family {
-  types: ((labels: string[]) => Built)[];
+  types: ((labels: string[]) => AnyColumn)[];
   value(row: number): string;
   read?: string;
 }
@@ -31,11 +28,11 @@ const FAMILIES: Family[] = [
   },
   { types: [d.uuid, d.text], value: (row) => TENANT.replace("a", String(row)) },
   {
-    types: [d.date, d.timestamp, () => d.timestamp({ precision: 6, withTimeZone: false })],
+    types: [d.date, () => d.timestamp(), () => d.timestamp({ precision: 6, withTimeZone: false })],
     value: (row) => `2031-03-0${row}`,
     read: "::date",
   },
-  { types: [d.jsonb, d.text], value: (row) => `{"n": ${row}}` },
+  { types: [() => d.jsonb(), d.text], value: (row) => `{"n": ${row}}` },
   { types: [d.integerArray, d.textArray], value: (row) => `{${row},7}` },
 ];
 
@@ -100,7 +97,7 @@ export function build(pair: SchemaPair, side: Side): { snapshot: Snapshot; cells
   for (const [position, spec] of pair.tables.entries()) {
     if (!spec.present[side]) continue;
     const [oldName, name] = [0, side].map((at) => `${spec.spelling[at]}${position}`);
-    const columns: Record<string, Built> = { id: spec.key[side]().primaryKey() };
+    const columns: Record<string, AnyColumn> = { id: spec.key[side]().primaryKey() };
     const indexes = [];
     const holds = (id: string, field: string, family: Family) =>
       cells.push({ id: `${position}.${id}`, table: name, column: stored(field), family });
@@ -120,7 +117,9 @@ export function build(pair: SchemaPair, side: Side): { snapshot: Snapshot; cells
       if (!item.present[side]) continue;
       const [oldField, field] = [0, side].map((when) => `${item.spelling[when]}Field${at}`);
       const quoted = sql.identifier(stored(field));
-      let made = item.family.types[item.type[side] % item.family.types.length](pair.labels[side]);
+      let made = item.family.types[item.type[side] % item.family.types.length](
+        pair.labels[side],
+      ) as Column<unknown, ColumnTrait>;
       const isSerial = made.meta.hasDefault;
       const isAdded = !item.present[0];
       const defaulted = item.defaulted[side] && !isSerial;
