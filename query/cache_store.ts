@@ -18,19 +18,21 @@ const clearers = /* @__PURE__ */ new WeakMap<object, () => void>();
 
 /** Fills an empty entry from `cache`. A server does not, since every visitor shares the store. */
 export function seed<T>(entry: QueryEntry<T>, cache?: CacheStore<T>): void {
-  const { client, spec: { key }, state } = entry;
-  if (!client.isServer && !state.hasData && !state.isFetching && cache?.has(key)) {
+  const { client, spec: { key } } = entry;
+  const { hasData, isFetching } = entry.state;
+  if (!client.isServer && !(hasData || isFetching) && cache?.has(key)) {
     entry.setData(cache.get(key)!);
   }
 }
 
 /** Seeds `entry`, and writes its data to `cache` until the result is called. */
-export function mirror<T>(entry: QueryEntry<T>, cache?: CacheStore<T>): (() => void) | undefined {
+export function mirror<T>(entry: QueryEntry<T>, cache: CacheStore<T>): () => void {
   const { client, spec: { key } } = entry;
   let stored: T | undefined;
-  if (!cache || client.isServer) return;
-  if (!clearers.has(cache)) clearers.set(cache, () => cache.clear());
-  client.onReset(clearers.get(cache)!);
+
+  const clear = clearers.get(cache) ?? (() => cache.clear());
+  clearers.set(cache, clear);
+  client.onReset(clear);
   seed(entry, cache);
   return effect(() => {
     if (!entry.state.hasData) stored = undefined;

@@ -35,12 +35,6 @@ export interface ClientHooks {
   heldUntil?: number;
 }
 
-/** The entries of one source, or of none. */
-interface Partition {
-  entries: Map<string, QueryEntry>;
-  unfollow?: () => void;
-}
-
 const SWEEP_INTERVAL = 1000;
 
 /** A cache of queries. It is the scope of one user's data: a server makes one per request. */
@@ -52,8 +46,11 @@ export class QueryClient {
   /** For bindings only. */
   hooks: ClientHooks = {};
 
-  #partitions = new Map<Source | undefined, Partition>();
-  #tagged = new Map<string, Set<QueryEntry>>();
+  #entries = new Set<QueryEntry>();
+  /** The entries under each key and tag. */
+  #index = new Map<string, Set<QueryEntry>>();
+  /** The sources that have entries, each with what stops following its writes. */
+  #sources = new Map<Source, (() => void) | undefined>();
   #writes: PendingWrites = new Set();
   #resetListeners = new Set<(options: ResetOptions) => void>();
   #resets = signal(0);
@@ -73,54 +70,39 @@ export class QueryClient {
 
   /** The entry of a key or a query, made empty if there is none. It fetches nothing. */
   entry<T = unknown>(target: string | QueryTarget<T>): QueryEntry<T> {
-    const spec = typeof target === "string" ? undefined : specOf(target);
-    const key = spec ? spec.key : target as string;
-    const source = spec?.source;
-    let entry = this.#partitions.get(source)?.entries.get(key);
-    const isNew = !entry;
-    if (!entry) entry = this.#add(key, source);
-    else if (this.#isExpired(entry, Date.now())) entry.reset();
-    if (spec) {
-      const tags = entry.spec.tags!;
-      for (const name in spec) {
-        const value = spec[name as "key"];
-        if (value !== undefined && name !== "tags") entry.spec[name as "key"] = value;
-      }
-      for (const tag of spec.tags ?? []) {
-        if (tags.includes(tag)) continue;
-        (tags as string[]).push(tag);
-        this.#tagged.set(tag, (this.#tagged.get(tag) ?? new Set()).add(entry));
+    const spec = specOf(target);
+    const { key, source, tags = [] } = spec;
+    let known: QueryEntry | undefined;
+    for (const entry of this.#index.get(key) ?? []) {
+      if (entry.spec.key === key && entry.spec.source === source) known = entry;
+    }
+    const entry = known ?? this.#add(key, source);
+    if (known?.isExpired(Date.now())) entry.reset();
+    for (const name in spec) {
+      if (name !== "tags") {
+        entry.spec[name as "key"] = spec[name as "key"] ?? entry.spec[name as "key"];
       }
     }
-    if (isNew) this.hooks.hydrate?.(entry);
-    if (isNew && source) { for (const show of this.#writes) show(entry); }
+    for (const tag of tags) this.#tag(entry, tag);
+    if (!known) {
+      this.hooks.hydrate?.(entry);
+      for (const show of this.#writes) show(entry);
+    }
     return entry as QueryEntry<T>;
   }
 
   /** The entries that `filter` selects, or all. A key or a tag is found without a scan. */
-  findAll(filter?: QueryFilter): QueryEntry[] {
-    const partitions = [...this.#partitions.values()];
-    if (filter === undefined || typeof filter === "function") {
-      const all = partitions.flatMap(({ entries }) => [...entries.values()]);
-      return filter ? all.filter(filter) : all;
-    }
-    const key = typeof filter === "string" ? filter : specOf(filter).key;
-    const found = [...this.#tagged.get(key) ?? []];
-    for (const { entries } of partitions) {
-      const entry = entries.get(key);
-      if (entry && !found.includes(entry)) found.push(entry);
-    }
-    return typeof filter === "string"
-      ? found
-      : found.filter((it) => it.spec.source === filter.source);
+  findAll(filter: QueryFilter = () => true): QueryEntry[] {
+    if (typeof filter === "function") return [...this.#entries].filter(filter);
+    const { key, source } = specOf(filter);
+    return [...this.#index.get(key) ?? []].filter((it) => !source || it.spec.source === source);
   }
 
   /** Like `entry`, but a key that no query has is taken as a tag, and gives its newest entry. */
   resolve<T = unknown>(target: string | QueryTarget<T>): QueryEntry<T> {
     const entry = this.entry(target);
     if (entry.spec.fetch || entry.confirmed !== undefined) return entry;
-    const { key, source } = this.findAll(target).findLast((it) => it !== entry)?.spec ?? entry.spec;
-    return this.entry({ key, source });
+    return this.findAll(target).findLast((it) => it.spec.fetch) as QueryEntry<T> ?? entry;
   }
 
   /** The cached data, with optimistic changes, read through a signal. It fetches nothing. */
@@ -157,20 +139,19 @@ export class QueryClient {
   /** Takes the selected entries out of the cache, or all, ending their requests and watches. */
   remove(filter?: QueryFilter): void {
     this.#each(filter, (entry) => {
-      const { key, source, tags } = entry.spec;
-      const { entries, unfollow } = this.#partitions.get(source)!;
-      entries.delete(key);
-      if (!entries.size) {
-        this.#partitions.delete(source);
-        unfollow?.();
-      }
-      for (const tag of tags!) {
-        const tagged = this.#tagged.get(tag)!;
+      this.#entries.delete(entry);
+      for (const tag of entry.spec.tags!) {
+        const tagged = this.#index.get(tag)!;
         tagged.delete(entry);
-        if (!tagged.size) this.#tagged.delete(tag);
+        if (!tagged.size) this.#index.delete(tag);
       }
       entry.dispose();
     });
+    for (const [source, unfollow] of this.#sources) {
+      if (this.findAll((entry) => entry.spec.source === source).length) continue;
+      this.#sources.delete(source);
+      unfollow?.();
+    }
   }
 
   /**
@@ -189,7 +170,7 @@ export class QueryClient {
           entry.hydrated = undefined;
           entry.reset({ refetch: false });
         });
-        for (const source of this.#partitions.keys()) source?.reconnect?.();
+        for (const source of this.#sources.keys()) source.reconnect?.();
         const errors = [];
         for (const listener of this.#resetListeners) {
           try {
@@ -212,16 +193,11 @@ export class QueryClient {
 
   /** Ends every request, timer and subscription, and drops all entries. It is no `reset`. */
   dispose(): void {
-    this.hooks = {};
     this.remove();
   }
 
   #each(filter: QueryFilter | undefined, visit: (entry: QueryEntry) => void): void {
     batch(() => this.findAll(filter).forEach(visit));
-  }
-
-  #isExpired(entry: QueryEntry, now: number): boolean {
-    return now >= entry.expiresAt && !this.isServer && now >= (this.hooks.heldUntil ?? 0);
   }
 
   #add(key: string, source: Source | undefined): QueryEntry {
@@ -230,15 +206,21 @@ export class QueryClient {
     const now = Date.now();
     if (now >= this.#sweepAt) {
       this.#sweepAt = now + SWEEP_INTERVAL;
-      this.remove((entry) => this.#isExpired(entry, now - SWEEP_INTERVAL));
+      this.remove((entry) => entry.isExpired(now - SWEEP_INTERVAL));
     }
-    let partition = this.#partitions.get(source);
-    if (!partition) {
-      const unfollow = source && followWrites(this, source, this.#writes);
-      this.#partitions.set(source, partition = { entries: new Map(), unfollow });
+    if (source && !this.#sources.has(source)) {
+      this.#sources.set(source, followWrites(this, source, this.#writes));
     }
     const entry = new QueryEntry(this, { ...this.options, key, source, tags: [] });
-    partition.entries.set(key, entry);
+    this.#entries.add(entry);
+    this.#tag(entry, key);
     return entry;
+  }
+
+  #tag(entry: QueryEntry, tag: string): void {
+    const tagged = this.#index.get(tag) ?? new Set();
+    if (tagged.has(entry)) return;
+    this.#index.set(tag, tagged.add(entry));
+    entry.spec.tags = [...entry.spec.tags!, tag];
   }
 }

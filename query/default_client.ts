@@ -30,7 +30,8 @@ export function setDefaultClient(client: QueryClient): () => void {
 
 /** Marks the queries with a key, tag or descriptor stale, and refetches those that are watched. */
 export function invalidate(filter: QueryFilter, { client }: { client?: QueryClient } = {}): void {
-  const only = client ?? renderClient();
-  const clients = only ? [only] : [installed.peek()[0]?.client, fallback];
-  for (const each of new Set(clients)) each?.invalidate(filter);
+  client ??= renderClient();
+  if (client) return client.invalidate(filter);
+  installed.peek()[0]?.client.invalidate(filter);
+  fallback?.invalidate(filter);
 }

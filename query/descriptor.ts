@@ -74,3 +74,8 @@ export function isRefusal(error: unknown): boolean {
   const status = (error as { status?: number } | undefined)?.status ?? 0;
   return status >= 400 && status < 500 && status !== 408 && status !== 429;
 }
+
+/** The names of the entities whose changes concern a query. */
+export function entitiesOf(entity: EntityInfo | undefined): string[] {
+  return entity ? [entity.name, ...entity.includes] : [];
+}

@@ -67,7 +67,8 @@ export class QueryEntry<T = unknown> {
   #watchers = new Set<() => void>();
   #isRead = false;
   #usedAt = Date.now();
-  #freshSince = -Infinity;
+  /** When the data arrived by this machine's clock, unless a fetch has failed since. */
+  #freshSince: number | undefined;
   #primedUntil = 0;
 
   /** Entries are made by `client.entry`. */
@@ -91,20 +92,22 @@ export class QueryEntry<T = unknown> {
     return this.#confirmed;
   }
 
-  /** When the data arrived by this machine's clock, or `-Infinity` if it cannot be trusted. */
-  get freshSince(): number {
-    return this.#state.isInvalidated ? -Infinity : this.#freshSince;
+  /** Whether it was due for collection at `time`: never while it is watched, read or fetched. */
+  isExpired(time: number): boolean {
+    const { client, spec: { gcTime = 300_000 } } = this;
+    return !(client.isServer || this.#watchers.size || this.#isRead || this.#request) &&
+      time >= Math.max(this.#usedAt + gcTime, this.#primedUntil, client.hooks.heldUntil ?? 0);
   }
 
-  /** When the entry may be collected: never while it is watched, read or being fetched. */
-  get expiresAt(): number {
-    if (this.#watchers.size || this.#isRead || this.#request) return Infinity;
-    return Math.max(this.#usedAt + (this.spec.gcTime ?? 300_000), this.#primedUntil);
+  /** For how many more ms the data is fresh. On a server it does not age. */
+  freshFor(staleTime: number = this.spec.staleTime ?? 0): number {
+    if (this.#state.isInvalidated || this.#freshSince === undefined) return 0;
+    return this.client.isServer ? Infinity : this.#freshSince + staleTime - Date.now();
   }
 
   /** Whether the data is missing, invalidated, or older than `staleTime`. */
-  isStale(staleTime: number = this.spec.staleTime ?? 0): boolean {
-    return !(Date.now() - this.freshSince < (this.client.isServer ? Infinity : staleTime));
+  isStale(staleTime?: number): boolean {
+    return this.freshFor(staleTime) <= 0;
   }
 
   /** Whether `load` would fetch. A server fetches once; primed data is not fetched again. */
@@ -226,19 +229,19 @@ export class QueryEntry<T = unknown> {
   prime(state?: Outcome<T>): void {
     this.#primedUntil = Date.now() + PRIME_TIME;
     if (!state) return;
-    this.#freshSince = state.hasError ? -Infinity : Date.now();
+    this.#freshSince = state.hasError ? undefined : Date.now();
     this.#confirmed = state.data;
     this.#publish({ ...state, data: this.#view(state.hasData) });
   }
 
   /** Aborts the request in flight. Its callers get an AbortError, and no error is recorded. */
   cancel(): void {
-    const request = this.#request;
-    if (!request) return;
+    const controller = this.#request?.controller;
+    if (!controller) return;
     batch(() => {
       const callers = this.#end();
-      request.controller.abort();
-      for (const caller of callers) caller.reject(request.controller.signal.reason);
+      controller.abort();
+      for (const caller of callers) caller.reject(controller.signal.reason);
     });
   }
 
@@ -291,7 +294,7 @@ export class QueryEntry<T = unknown> {
   /** Whole data has come: it has every write that has ended, unless it `isInvalidated` already. */
   #trust(isInvalidated: boolean): void {
     this.#freshSince = Date.now();
-    if (this.#layers.length) this.#layers = outstanding(this.#layers);
+    this.#layers = outstanding(this.#layers);
     this.#publish({ isInvalidated });
   }
 
@@ -316,7 +319,7 @@ export class QueryEntry<T = unknown> {
   #clear(layers: Layer<T>[]): void {
     this.#layers = layers;
     this.#confirmed = undefined;
-    this.#freshSince = -Infinity;
+    this.#freshSince = undefined;
     this.#primedUntil = 0;
     this.#usedAt = Date.now();
     this.#publish(EMPTY);
@@ -330,16 +333,19 @@ export class QueryEntry<T = unknown> {
     const attempt = () => {
       const fetch = (extend ?? spec).fetch;
       if (fetch) return fetch({ signal, data: this.#confirmed });
-      throw new TypeError(`Cannot fetch "${spec.key}": no query has given it a fetch function`);
+      throw new TypeError(
+        `Cannot fetch a query: it must have a fetch function, received "${spec.key}"`,
+      );
     };
+    const settle = (result: Result<T>) =>
+      request === this.#request && batch(() => this.#settle(request, result));
     batch(() => {
       const replaced = this.#request;
       this.#request = request;
       replaced?.controller.abort();
       this.#publish({ isFetching: true, extending: extend?.name });
-      withRetries(attempt, signal, client.isServer ? {} : { ...spec, debounce }).then((result) => {
-        if (request === this.#request) batch(() => this.#settle(request, result));
-      });
+      withRetries(attempt, signal, client.isServer ? {} : { ...spec, debounce })
+        .then((data) => settle({ ok: true, data }), (error) => settle({ ok: false, error }));
     });
   }
 
@@ -356,7 +362,7 @@ export class QueryEntry<T = unknown> {
       }
       for (const caller of callers) caller.resolve(this.#state.data!);
     } catch (error) {
-      if (!extend) this.#freshSince = -Infinity;
+      if (!extend) this.#freshSince = undefined;
       this.#publish({ error, hasError: true, isInvalidated: isOutdated });
       for (const caller of callers) caller.reject(error);
       this.client.options.onError?.(error, this.spec.key);
@@ -376,7 +382,6 @@ export class QueryEntry<T = unknown> {
 
   /** Waits a moment before cancelling, because a view that leaves may come straight back. */
   #abandon(): void {
-    if (!this.#request) return;
     queueMicrotask(() => {
       if (!this.#watchers.size && [...this.#callers].every((it) => it.whileWatched)) this.cancel();
     });

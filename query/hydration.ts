@@ -52,7 +52,12 @@ export function dehydrate(client: QueryClient, { filter }: DehydrateOptions = {}
     const { extending: _, ...state } = untracked(() => entry.state);
     if (entry.spec.dehydrate === false || !(state.hasData || state.hasError)) continue;
     const { source, key, tags = [] } = entry.spec;
-    entries.push([source?.id ?? null, key, { ...state, data: entry.confirmed }, [...tags]]);
+    entries.push([
+      source?.id ?? null,
+      key,
+      { ...state, data: entry.confirmed },
+      tags.filter((tag) => tag !== key),
+    ]);
   }
   try {
     return stringify({ version: VERSION, entries }, reducers);

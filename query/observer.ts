@@ -1,5 +1,5 @@
 import { batch, effect, signal, untracked } from "@preact/signals-core";
-import { mirror } from "./cache_store.ts";
+
 import type { QueryClient } from "./client.ts";
 import type { QueryEntry } from "./entry.ts";
 import { type Direction, loadPage } from "./paging.ts";
@@ -102,9 +102,7 @@ export class QueryObserver<T, Data = T, E = unknown> {
       }
       if (entry.needsFetch(options.staleTime)) state = { ...state, isFetching: true };
     }
-    if (entry && this.#hidden.value === entry) {
-      state = { ...state, data: undefined, hasData: false };
-    }
+    if (state.isFetching && this.#hidden.value === entry) state = { ...EMPTY, isFetching: true };
     return this.#show(CURRENT, entry, state, options, entry?.isStale(options.staleTime) ?? true);
   };
 
@@ -152,10 +150,7 @@ export class QueryObserver<T, Data = T, E = unknown> {
         // The new watch begins first, so that a stream or request that both want stays open.
         this.#watch = entry && { entry, settings, stop: this.#start(entry, options) };
         before?.stop();
-        if (entry !== before?.entry) {
-          this.#hidden.value = undefined;
-          entry?.load(options);
-        }
+        if (entry !== before?.entry) entry?.load(options);
         this.#revision.value++;
       })
     );
@@ -176,8 +171,8 @@ export class QueryObserver<T, Data = T, E = unknown> {
   /** Like `revalidate`, but the view shows no data meanwhile, as `query`'s `refetch` does. */
   reload = (): Promise<T | undefined> =>
     batch(() => {
-      this.#hidden.value = this.#watch?.entry;
-      return this.revalidate();
+      this.#hidden.value = this.#current();
+      return this.revalidate().finally(() => this.#hidden.value = undefined);
     });
 
   /** Adds the next page to a paged query. It never rejects: a failure goes to `error`. */
@@ -208,19 +203,19 @@ export class QueryObserver<T, Data = T, E = unknown> {
     };
     const refetchInterval = options.refetchInterval && latestInterval;
     const unwatch = watch(entry, { ...options, refetchInterval });
-    const stopMirror = mirror(entry, options.cache);
+
     const stopFollowing = effect(() => {
-      const { data, hasData, hasError, isFetching } = entry.state;
+      const { data, hasData } = entry.state;
       if (hasData) this.#previous = { data, resets: untracked(() => this.#client.resets) };
-      if (!isFetching && !hasError) this.#hidden.value = undefined;
-      const staleAt = entry.freshSince + (options.staleTime ?? entry.spec.staleTime ?? 0);
-      if (this.#client.isServer || !(staleAt > Date.now() && staleAt < Infinity)) return;
+
+      const freshFor = entry.freshFor(options.staleTime);
+      if (freshFor <= 0 || freshFor === Infinity) return;
       // A timer may fire a millisecond before the clock agrees.
-      return after(staleAt - Date.now() + 1, () => this.#revision.value++);
+      return after(freshFor + 1, () => this.#revision.value++);
     });
     return () => {
       stopFollowing();
-      stopMirror?.();
+
       unwatch();
     };
   }
@@ -247,7 +242,7 @@ export class QueryObserver<T, Data = T, E = unknown> {
     const { resets } = this.#client;
     let input = state.data;
     let isPlaceholderData = false;
-    if (!state.hasData && !this.#previous && resets === this.#resets) input = options.initialData;
+    if (!state.hasData && resets === this.#resets) input = options.initialData;
     if (!state.hasData && !state.hasError && input === undefined) {
       const { placeholderData } = options;
       const previous = this.#previous?.resets === resets ? this.#previous.data : undefined;

@@ -1,5 +1,5 @@
 import { batch, computed, effect, signal, untracked } from "@preact/signals-core";
-import { type CacheStore, mirror } from "./cache_store.ts";
+
 import type { QueryClient } from "./client.ts";
 import { getDefaultClient } from "./default_client.ts";
 import type { ConnectionStatus } from "./descriptor.ts";
@@ -13,12 +13,11 @@ import { connectionOf, watch, type WatchOptions } from "./watch.ts";
 export interface QueryOptions<T> extends CacheOptions, WatchOptions<T> {
   /** A name that `invalidate` finds the query by. It is the key of a thunk's promise. */
   key?: string;
-  /** Shown until the first data arrives. It does not enter the cache. */
+  /** Shown while there is no data. It does not enter the cache, and a `reset` voids it. */
   initialData?: T;
   /** How long a fetch waits, in ms, in case the query changes again. */
   debounce?: number;
-  /** A store that fills the query when the client has no data for it, and is kept up to date. */
-  cache?: CacheStore<T>;
+
   /** The cache to use instead of the default one. */
   client?: QueryClient;
 }
@@ -71,54 +70,43 @@ export function startQuery<T, E>(
   /** What is shown while there is no entry, and so also after `dispose`. */
   const detached = signal<QueryState<T>>(EMPTY);
   const state = computed(() => entry.value?.state ?? detached.value);
-  const hadData = signal(false);
-  const isHidden = signal(false);
+  /** The entry that `refetch` is fetching. */
+  const hidden = signal<QueryEntry<T>>();
+  const resets = untracked(() => client.resets);
 
-  const stopWatching = effect(() => {
+  const stop = effect(() => {
     const current = spec.value;
     return untracked(() => {
       const next = entry.value = current && client.entry(current);
-      isHidden.value = false;
       if (!next) return;
       const unwatch = watch(next, options);
-      const stopMirror = mirror(next, options.cache);
       next.load(options);
-      return () => {
-        stopMirror?.();
-        unwatch();
-      };
+      return unwatch;
     });
-  });
-  const resets = untracked(() => client.resets);
-  const stopRevealing = effect(() => {
-    const next = state.value;
-    if (next.hasData) hadData.value = true;
-    if (!next.isFetching && !next.hasError) isHidden.value = false;
   });
 
-  const initialData = () =>
-    hadData.value || client.resets !== resets ? undefined : options.initialData;
-  const hasData = () => !isHidden.value && (state.value.hasData || initialData() !== undefined);
-  const fetch = (hide: boolean) => () =>
-    batch(() => {
-      if (hide && entry.peek()) isHidden.value = true;
-      entry.peek()?.invalidate();
-    });
+  const initialData = () => client.resets === resets ? options.initialData : undefined;
+  const isHidden = () => state.value.isFetching && hidden.value === entry.value;
+  const hasData = () => !isHidden() && (state.value.hasData || initialData() !== undefined);
   const result = withGetters({
-    refetch: fetch(true),
-    revalidate: fetch(false),
+    refetch: () =>
+      batch(() => {
+        const reveal = () => hidden.value = undefined;
+        hidden.value = entry.peek();
+        entry.peek()?.fetch({ restart: true, whileWatched: true }).then(reveal, reveal);
+      }),
+    revalidate: () => entry.peek()?.invalidate(),
     dispose: () =>
       batch(() => {
         detached.value = { ...state.peek(), isFetching: false };
         entry.value = undefined;
-        stopRevealing();
-        stopWatching();
+        stop();
       }),
   }, {
     data: () => !hasData() ? undefined : state.value.hasData ? state.value.data : initialData(),
     loading: () => state.value.isFetching && !hasData(),
     revalidating: () => state.value.isFetching && hasData(),
-    error: () => state.value.isFetching && isHidden.value ? undefined : state.value.error as E,
+    error: () => isHidden() ? undefined : state.value.error as E,
     idle: () => !(state.value.isFetching || state.value.hasData || state.value.hasError),
     connection: () => entry.value && connectionOf(entry.value),
   });

@@ -1,5 +1,5 @@
 import { untracked } from "@preact/signals-core";
-import { isRefusal, type Result } from "./descriptor.ts";
+import { isRefusal } from "./descriptor.ts";
 import type { CacheOptions } from "./spec.ts";
 
 /** Like `setTimeout`, which would fire at once for a delay that overflows 32 bits. */
@@ -13,29 +13,24 @@ export async function withRetries<T>(
   attempt: () => T | PromiseLike<T>,
   signal: AbortSignal,
   { retry = 0, retryDelay, debounce: delay }: CacheOptions & { debounce?: number },
-): Promise<Result<T>> {
-  try {
-    for (let failures = 1;; failures++) {
-      if (delay) {
-        await new Promise<void>((resolve) =>
-          signal.addEventListener("abort", after(delay!, resolve))
-        );
-      }
-      signal.throwIfAborted();
-      try {
-        return { ok: true, data: await untracked(attempt) };
-      } catch (error) {
-        signal.throwIfAborted();
-        const goesOn = typeof retry === "function"
-          ? retry(failures, error)
-          : failures <= retry && !isRefusal(error);
-        if (!goesOn) throw error;
-        delay = typeof retryDelay === "function"
-          ? retryDelay(failures, error)
-          : retryDelay ?? Math.min(500 * 2 ** failures, 30_000);
-      }
+): Promise<T> {
+  for (let failures = 1;; failures++) {
+    if (delay) {
+      await new Promise<void>((resolve) =>
+        signal.addEventListener("abort", after(delay!, resolve))
+      );
     }
-  } catch (error) {
-    return { ok: false, error };
+    try {
+      return await untracked(attempt);
+    } catch (error) {
+      if (signal.aborted) throw error;
+      const goesOn = typeof retry === "function"
+        ? retry(failures, error)
+        : failures <= retry && !isRefusal(error);
+      if (!goesOn) throw error;
+      delay = typeof retryDelay === "function"
+        ? retryDelay(failures, error)
+        : retryDelay ?? Math.min(500 * 2 ** failures, 30_000);
+    }
   }
 }

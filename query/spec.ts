@@ -49,10 +49,11 @@ export interface QuerySpec<T> extends CacheOptions {
 export type QueryTarget<T, E = unknown> = QueryDescriptor<T, E> | QuerySpec<T>;
 
 /** The spec that a target stands for. */
-export function specOf<T>(target: QueryTarget<T>): QuerySpec<T> {
+export function specOf<T>(target: string | QueryTarget<T>): QuerySpec<T> {
+  if (typeof target === "string") return { key: target };
   if (typeof target?.key !== "string") {
     throw new TypeError(
-      `Cannot find query: expected a key, a descriptor or { key, fetch }, received ${target}`,
+      `Cannot read a query: it must have a key, received ${target}`,
     );
   }
   if (!("send" in target)) return target;
@@ -60,11 +61,12 @@ export function specOf<T>(target: QueryTarget<T>): QuerySpec<T> {
   return { key, source, entity, fetch: ({ signal }) => send(target, signal) };
 }
 
-const CACHE_OPTIONS = ["staleTime", "gcTime", "retry", "retryDelay", "ssrTimeout"] as const;
+/** What the views of an entry have in common. Each has its own `staleTime`. */
+const SHARED_OPTIONS = ["gcTime", "retry", "retryDelay", "ssrTimeout"] as const;
 
 /** Throws for a duration or a count that is none. */
 export function checkOptions(options: object): void {
-  for (const name of [...CACHE_OPTIONS, "debounce", "refetchInterval"]) {
+  for (const name of [...SHARED_OPTIONS, "staleTime", "debounce", "refetchInterval"]) {
     const value = (options as Record<string, unknown>)[name] ?? 0;
     const isValid = typeof value === "number"
       ? value >= 0
@@ -81,9 +83,7 @@ export function configure<T>(
   options: CacheOptions & { key?: string },
 ): QuerySpec<T> {
   const spec = { ...specOf(target) };
-  for (const name of CACHE_OPTIONS) {
-    if (options[name] !== undefined) spec[name] = options[name] as number;
-  }
+  for (const name of SHARED_OPTIONS) spec[name] = (options[name] ?? spec[name]) as number;
   if (options.key) spec.tags = [...spec.tags ?? [], options.key];
   return spec;
 }

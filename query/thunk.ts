@@ -27,7 +27,7 @@ export function follow<T>(
   options: QueryOptions<T>,
 ): Current<T> {
   const key = options.key ?? `#${++anonymous}`;
-  const shared = (client.findAll({ key })[0]?.spec as PromiseSpec<T> | undefined)?.running?.();
+  const shared = (client.findAll(key)[0]?.spec as PromiseSpec<T> | undefined)?.running?.();
   if (shared) return shared;
   let stop: (() => void) | undefined;
 
@@ -49,7 +49,7 @@ export function follow<T>(
     const entry = client.entry(spec);
     if (isChange) entry.invalidate({ clear: true });
     else seed(entry, options.cache);
-    entry.load();
+    entry.load({ staleTime: options.staleTime });
     if (isUnused) controller.abort();
     isUnused = false;
     return spec;

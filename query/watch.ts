@@ -1,6 +1,7 @@
 // What makes a watched entry fetch again: time, focus, the network and live events.
 import { effect, type Signal, signal, untracked } from "@preact/signals-core";
-import type { ConnectionStatus } from "./descriptor.ts";
+import { type CacheStore, mirror } from "./cache_store.ts";
+import { type ConnectionStatus, entitiesOf } from "./descriptor.ts";
 import type { QueryEntry } from "./entry.ts";
 import { after } from "./retry.ts";
 
@@ -20,6 +21,8 @@ export interface WatchOptions<T> extends RefetchOptions {
   refetchInterval?: number | false | ((data: T | undefined, iteration: number) => number | false);
   /** Refetches when anyone changes the query's entity, or one that it includes. */
   live?: boolean;
+  /** A store that fills the entry while it has no data, and is kept up to date. */
+  cache?: CacheStore<T>;
 }
 
 function poll<T>(entry: QueryEntry<T>, interval: WatchOptions<T>["refetchInterval"]): () => void {
@@ -52,8 +55,9 @@ interface Stream {
 const streams = /* @__PURE__ */ new WeakMap<object, Stream>();
 
 function streamOf(entry: object): Stream {
-  if (!streams.has(entry)) streams.set(entry, { watchers: 0, status: signal() });
-  return streams.get(entry)!;
+  const stream = streams.get(entry) ?? { watchers: 0, status: signal() };
+  streams.set(entry, stream);
+  return stream;
 }
 
 /** The state of the stream that serves `entry`, while it is live, read through a signal. */
@@ -63,17 +67,21 @@ export function connectionOf(entry: object): ConnectionStatus | undefined {
 
 function followLive<T>(entry: QueryEntry<T>): () => void {
   const stream = streamOf(entry);
-  if (stream.watchers++ === 0) {
+  if (!stream.watchers++) {
     const { source, entity } = entry.spec;
     const refresh = () => entry.invalidate({ restart: false });
-    const entities = [entity!.name, ...entity!.includes];
-    stream.stop = source!.watch(entities, refresh, (status) => stream.status.value = status);
+
+    stream.stop = source!.watch(
+      entitiesOf(entity),
+      refresh,
+      (status) => stream.status.value = status,
+    );
     // A stream that is open already will not repeat what changed before the entry joined it.
     const { hasData, isFetching } = entry.state;
     if (stream.status.value === "connected" && (hasData || isFetching)) refresh();
   }
   return () => {
-    if (--stream.watchers > 0) return;
+    if (--stream.watchers) return;
     stream.stop!();
     stream.status.value = undefined;
   };
@@ -85,7 +93,14 @@ function followLive<T>(entry: QueryEntry<T>): () => void {
  */
 export function watch<T>(entry: QueryEntry<T>, options: WatchOptions<T> = {}): () => void {
   const { client, spec } = entry;
-  if (options.live && !(spec.source && spec.entity)) {
+  const {
+    live,
+    cache,
+    refetchInterval,
+    refetchOnFocus = client.options.refetchOnFocus,
+    refetchOnReconnect = client.options.refetchOnReconnect,
+  } = options;
+  if (live && !(spec.source && spec.entity)) {
     throw new TypeError(`Cannot make a query live: it must read an entity, received "${spec.key}"`);
   }
   const stops: (() => void)[] = [];
@@ -97,15 +112,13 @@ export function watch<T>(entry: QueryEntry<T>, options: WatchOptions<T> = {}): (
     target?.addEventListener?.(type, listener);
     stops.push(() => target?.removeEventListener?.(type, listener));
   };
-  if (!client.isServer) {
-    if (options.live) stops.push(untracked(() => followLive(entry)));
-    if (options.refetchInterval) stops.push(poll(entry, options.refetchInterval));
-    if (options.refetchOnFocus ?? client.options.refetchOnFocus) {
-      listen(globalThis.document, "visibilitychange");
-    }
-    if (options.refetchOnReconnect ?? client.options.refetchOnReconnect) {
-      listen(globalThis, "online");
-    }
-  }
+  untracked(() => {
+    if (client.isServer) return;
+    if (live) stops.push(followLive(entry));
+    if (cache) stops.push(mirror(entry, cache));
+    if (refetchInterval) stops.push(poll(entry, refetchInterval));
+    if (refetchOnFocus) listen(globalThis.document, "visibilitychange");
+    if (refetchOnReconnect) listen(globalThis, "online");
+  });
   return unwatch;
 }

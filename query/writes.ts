@@ -1,7 +1,7 @@
 // Shows a source's writes in the entries that hold their rows.
 import { batch } from "@preact/signals-core";
 import type { QueryClient } from "./client.ts";
-import { isRefusal, type Source, type Write } from "./descriptor.ts";
+import { entitiesOf, isRefusal, type Source, type Write } from "./descriptor.ts";
 import type { QueryEntry } from "./entry.ts";
 import type { OptimisticChange } from "./layers.ts";
 import { renderClient } from "./scope.ts";
@@ -17,10 +17,8 @@ export type PendingWrites = Set<(entry: QueryEntry) => void>;
 /** Takes only fields that the row has, since a query may have selected some of them. */
 function merge(row: Row, values: unknown): Row {
   const merged = { ...row };
-  for (const name in row) {
-    if (isPlain(values) && Object.hasOwn(values, name) && values[name] !== undefined) {
-      merged[name] = values[name];
-    }
+  for (const [name, value] of Object.entries(values ?? {})) {
+    if (Object.hasOwn(row, name) && value !== undefined) merged[name] = value;
   }
   return merged;
 }
@@ -62,19 +60,18 @@ function hear(client: QueryClient, source: Source, write: Write, pending: Pendin
   write.result.then((result) =>
     batch(() => {
       pending.delete(show);
-      // A write whose reply was lost may have been made.
-      const mayBeMade = result.ok || !isRefusal(result.error);
+
       for (const [entry, change] of changes) {
         if (!result.ok) change.rollback();
         else if (write.kind === "update" && !isPlain(result.data)) change.commit();
         else change.commit((data) => patch(data, entry.spec, write, result.data));
       }
-      if (!mayBeMade) return;
-      client.invalidate((entry) => {
-        const { entity } = entry.spec;
-        return entry.spec.source === source && !(result.ok && changes.has(entry)) &&
-          (entity?.name === write.entity || !!entity?.includes.includes(write.entity));
-      });
+      // A write whose reply was lost may have been made.
+      if (!result.ok && isRefusal(result.error)) return;
+      client.invalidate((entry) =>
+        entry.spec.source === source && !(result.ok && changes.has(entry)) &&
+        entitiesOf(entry.spec.entity).includes(write.entity)
+      );
     })
   );
 }

@@ -115,8 +115,12 @@ describe("fetching", () => {
 
   it("names the mistake in a bad target or option", async () => {
     const client = new QueryClient();
-    await assertRejects(() => client.fetch({ key: "a" }), TypeError, 'Cannot fetch "a"');
-    assertThrows(() => client.entry(["a"] as never), TypeError, "a descriptor or { key, fetch }");
+    await assertRejects(
+      () => client.fetch({ key: "a" }),
+      TypeError,
+      'must have a fetch function, received "a"',
+    );
+    assertThrows(() => client.entry(["a"] as never), TypeError, "must have a key, received a");
     assertThrows(() => query(Promise.resolve(1) as never), TypeError, "[object Promise]");
     assertThrows(() => new QueryClient({ gcTime: -1 }), RangeError, '"gcTime"');
     assertThrows(() => new QueryClient({ staleTime: NaN }), RangeError, "received NaN");

@@ -56,7 +56,7 @@ describe("query", () => {
       "revalidating",
     ]]);
     await gate.last.reject("down");
-    assertEquals(seen(view), [undefined, "down"]);
+    assertEquals(seen(view), ["oak", "down"]);
     view.refetch();
     assertEquals(seen(view), [undefined, undefined, "loading"]);
     await gate.last.resolve("oak");
