@@ -24,7 +24,7 @@ export interface Write {
 export interface Source {
   /** The base URL as given, which is the same on the server and in the browser. */
   readonly id: string;
-  /** Hears of each write as it is sent. Returns the function that stops listening. */
+  /** Hears of writes in flight, then of each as it is sent. Returns the function that stops. */
   onWrite(listener: (write: Write) => void): () => void;
   /**
    * Hears which of `entities` changed on the server, and hears all of them after each connect.
@@ -39,16 +39,24 @@ export interface Source {
   reconnect(): void;
 }
 
+/** Those who may hear of a write, and the writes that have not been answered yet. */
+interface Audience {
+  subscriptions: Set<{ listener: (write: Write) => void }>;
+  pending: Set<Write>;
+}
+
 /** Creates a client's source, and the function that tells the source's listeners of a write. */
 export function createSource(
   client: FetchClient,
 ): { source: Source; announce: (write: Write) => void } {
   const live = new LiveConnection(client);
   // A client at module level serves every server render, and a write belongs to one visitor.
-  const audiences = new WeakMap<object, Set<{ listener: (write: Write) => void }>>();
+  const audiences = new WeakMap<object, Audience>();
   const audience = () => {
     const visitor = currentScope()?.request ?? client;
-    if (!audiences.has(visitor)) audiences.set(visitor, new Set());
+    if (!audiences.has(visitor)) {
+      audiences.set(visitor, { subscriptions: new Set(), pending: new Set() });
+    }
     return audiences.get(visitor)!;
   };
   return {
@@ -56,7 +64,9 @@ export function createSource(
       id: client.baseURL,
       onWrite(listener) {
         const subscription = { listener };
-        const subscriptions = audience().add(subscription);
+        const { subscriptions, pending } = audience();
+        subscriptions.add(subscription);
+        for (const write of [...pending]) notify(listener, write);
         return () => void subscriptions.delete(subscription);
       },
       watch: (entities, listener, onStatus) =>
@@ -64,7 +74,10 @@ export function createSource(
       reconnect: () => currentScope() ? undefined : live.reconnect(),
     },
     announce(write) {
-      for (const { listener } of [...audience()]) notify(listener, write);
+      const { subscriptions, pending } = audience();
+      pending.add(write);
+      write.result.then(() => pending.delete(write));
+      for (const { listener } of [...subscriptions]) notify(listener, write);
     },
   };
 }

@@ -151,6 +151,17 @@ describe("a source's writes", () => {
     assertEquals([source.id, heard], ["/api", ["SyntaxError", "a", "b"]]);
   });
 
+  it("reach a listener that joins while they are in flight, but not later", async () => {
+    const { source, announce } = sourceOf({});
+    const heard: string[] = [];
+    const sent = write("a");
+    announce(sent);
+    source.onWrite(({ entity }) => heard.push(`early ${entity}`));
+    await sent.result;
+    source.onWrite(({ entity }) => heard.push(`late ${entity}`));
+    assertEquals(heard, ["early a"]);
+  });
+
   it("stay within the server render that made them", async () => {
     const { source, announce } = sourceOf({});
     const heard: string[] = [];

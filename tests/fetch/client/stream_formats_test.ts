@@ -1,6 +1,7 @@
 import { describe, it } from "node:test";
 import { assertEquals, assertRejects } from "@std/assert";
 import { FetchClient, ParseError, type StreamingRequestOptions } from "@weft/fetch";
+import { createParser } from "eventsource-parser";
 import * as fc from "fast-check";
 import { collect } from "./peers.ts";
 
@@ -68,7 +69,7 @@ describe("server-sent events", () => {
   it("gives back any events, whatever the line ends and wherever the chunks are cut", async () => {
     const line = fc.string({ unit: "grapheme", maxLength: 6 }).filter((it) => !/[\r\n\0]/.test(it));
     const event = fc.record({ event: line, id: line, data: fc.array(line, { minLength: 1 }) });
-    const property = fc.asyncProperty(
+    const property = fc.property(
       fc.array(event),
       newline,
       chunkSizes,
@@ -91,6 +92,17 @@ describe("server-sent events", () => {
       },
     );
     await fc.assert(property, { seed: 7, numRuns: 60 });
+  });
+
+  it("agrees with an independent parser on the events in any jumble of fields", async () => {
+    const piece = fc.constantFrom("data", "event", "id", ":", " ", "é", "\n", "\n", "\r", "\r\n");
+    const jumble = fc.array(piece, { size: "medium" }).map((pieces) => `${pieces.join("")} \n`);
+    const property = fc.property(jumble, chunkSizes, async (text, sizes) => {
+      const expected: string[][] = [];
+      createParser({ onEvent: (it) => expected.push([it.event ?? "message", it.data]) }).feed(text);
+      assertEquals(await read(text, { parse: (it) => [it.event, it.data] }, sizes), expected);
+    });
+    await fc.assert(property, { seed: 7, numRuns: 200 });
   });
 
   it("limits an event of one line or of many, but not the stream", async () => {
@@ -135,7 +147,7 @@ describe("NDJSON", () => {
 
   it("gives back any records, whatever the line ends and wherever the chunks are cut", async () => {
     const texts = fc.array(fc.json({ stringUnit: "grapheme", maxDepth: 2 }), { maxLength: 5 });
-    const property = fc.asyncProperty(texts, newline, chunkSizes, async (texts, end, sizes) => {
+    const property = fc.property(texts, newline, chunkSizes, async (texts, end, sizes) => {
       assertEquals(await read(texts.join(end), ndjson, sizes), texts.map((it) => JSON.parse(it)));
     });
     await fc.assert(property, { seed: 7, numRuns: 60 });

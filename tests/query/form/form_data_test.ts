@@ -132,7 +132,7 @@ for (const [library, v] of [["Weft", s], ["Zod", z as unknown as typeof s]] as c
       });
     });
 
-    it("gives back any value that was written out as a form's text", () => {
+    it("gives back any value that was written out as a form's text", async () => {
       const schema = v.object({
         text: v.string(),
         big: v.bigint(),
@@ -155,7 +155,7 @@ for (const [library, v] of [["Weft", s], ["Zod", z as unknown as typeof s]] as c
         );
         assertEquals(decodeForm(entries.reverse(), shape), structuredClone(value));
       });
-      fc.assert(property, { seed: 11 });
+      await fc.assert(property, { seed: 11 });
     });
   });
 }
@@ -190,13 +190,13 @@ describe("decoding any form", () => {
     assertEquals(Object.keys(decodeForm([], shape)), ["a", "b"]);
   });
 
-  it("never throws on names and text that do not fit the schema", () => {
+  it("never throws on names and text that do not fit the schema", async () => {
     const shape = shapeOf(s.object({ a: s.array(s.object({ b: s.date() })), b: s.int() }), "input");
     const step = fc.constantFrom("a", "b", "0", "1", "", "length", "__proto__", "[0]", "[]");
     const name = fc.array(step, { minLength: 1, maxLength: 4 }).map((steps) => steps.join("."));
     const property = fc.property(fc.array(fc.tuple(name, fc.string())), (entries) => {
       assertEquals(Object.getPrototypeOf(decodeForm(entries, shape)), Object.prototype);
     });
-    fc.assert(property, { seed: 11, numRuns: 300 });
+    await fc.assert(property, { seed: 11, numRuns: 300 });
   });
 });
