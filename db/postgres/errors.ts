@@ -1,3 +1,5 @@
+import { DbError } from "./db_error.ts";
+
 /** What the server says in an error or a notice. */
 export interface ServerMessage {
   /** `ERROR`, `FATAL`, `WARNING`, `NOTICE` and so on, never translated. */
@@ -39,7 +41,7 @@ export interface ServerMessage {
 /** The server refused a statement or a login. It has every field that the server sent. */
 export class PostgresError extends Error implements ServerMessage {
   /** Always `PostgresError`. */
-  override name = "PostgresError";
+  override readonly name = "PostgresError";
   /** `ERROR`, `FATAL`, `WARNING`, `NOTICE` and so on, never translated. */
   declare readonly severity: string;
   /** The SQLSTATE, such as `23505`. */
@@ -94,11 +96,11 @@ export type ConnectionErrorCode =
   | "DIRECT_URL_NEEDED";
 
 /** A connection could not be made, was lost, or did not come free in time. */
-export class ConnectionError extends Error {
+export class ConnectionError extends DbError {
   /** Always `ConnectionError`. */
-  override name = "ConnectionError";
+  override readonly name = "ConnectionError";
   /** The kind of failure. */
-  readonly code: ConnectionErrorCode;
+  declare readonly code: ConnectionErrorCode;
   /** True when the statement may have reached the server, so that a write may have committed. */
   readonly maybeExecuted: boolean;
 
@@ -108,8 +110,7 @@ export class ConnectionError extends Error {
     message: string,
     options: { cause?: unknown; maybeExecuted?: boolean } = {},
   ) {
-    super(message, options.cause === undefined ? undefined : { cause: options.cause });
-    this.code = code;
+    super(message, { code, cause: options.cause });
     this.maybeExecuted = options.maybeExecuted ?? false;
   }
 }
@@ -117,7 +118,7 @@ export class ConnectionError extends Error {
 /** A statement ran for longer than its `timeout`. */
 export class QueryTimeoutError extends Error {
   /** Always `QueryTimeoutError`. */
-  override name = "QueryTimeoutError";
+  override readonly name = "QueryTimeoutError";
   /** The limit, in milliseconds. */
   readonly timeout: number;
   /** False when the server confirmed the cancellation; true when it never answered. */
@@ -147,7 +148,7 @@ export interface ValuePlace {
 /** A value cannot be stored in its Postgres type, or read into JavaScript, without changing. */
 export class ValueError extends Error {
   /** Always `ValueError`. */
-  override name = "ValueError";
+  override readonly name = "ValueError";
   /** For a parameter: its index, from 0. */
   readonly index: number | undefined;
   /** For a result or `copyRows`: the column's name. */
@@ -167,7 +168,7 @@ export class ValueError extends Error {
 /** A transaction was misused, or ended in another way than its callback asked for. */
 export class TransactionError extends Error {
   /** Always `TransactionError`. */
-  override name = "TransactionError";
+  override readonly name = "TransactionError";
 }
 
 export function protocolViolation(problem: string): ConnectionError {

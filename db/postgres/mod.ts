@@ -15,6 +15,7 @@
 export type { ValueModes } from "./codecs/codec.ts";
 export type { TypeCodec } from "./codecs/registry.ts";
 export type { ConnectOptions, SslMode, SslOptions } from "./connect/settings.ts";
+export { DbError } from "./db_error.ts";
 export {
   ConnectionError,
   type ConnectionErrorCode,
