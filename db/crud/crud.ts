@@ -1,0 +1,102 @@
+import type { Entity } from "@weft/fetch";
+import type {
+  EntityImplementation,
+  EntityMount,
+  EntityStore,
+  OpenContext,
+  RequestContext,
+} from "@weft/fetch/server";
+import { internalsOf } from "../client/internals.ts";
+import type { TableClient } from "../client/table_client.ts";
+import type { Tables } from "../table/mod.ts";
+import { changesOf } from "./changes.ts";
+import { checkMount } from "./check_mount.ts";
+import { concealer } from "./conceal.ts";
+import { problemOfDbError } from "./db_problem.ts";
+import type { CrudOptions, TypesOf } from "./options.ts";
+import { get, list, type Mounted } from "./reads.ts";
+import { type Context, Resource, type Settings } from "./resource.ts";
+import { Write } from "./writes.ts";
+
+/** Lets an entity find the rules of those that it includes. */
+const resources = new WeakMap<object, Resource>();
+
+function storeOf(mounted: Mounted): EntityStore {
+  const { name, resource } = mounted;
+  const { access = {}, actions = {} } = resource.settings;
+
+  function serve<Args extends unknown[], Result>(
+    run: (ctx: Context, ...args: Args) => Promise<Result>,
+  ) {
+    return async (context: RequestContext, ...args: Args) => {
+      try {
+        return await run(resource.enter(context), ...args);
+      } catch (error) {
+        throw problemOfDbError(error) ?? error;
+      }
+    };
+  }
+
+  const store: EntityStore = { actions: {} };
+  if (access.list) store.list = serve((ctx, request) => list(mounted, ctx, request));
+  if (access.get) store.get = serve((ctx, id, include) => get(mounted, ctx, id, include));
+  if (access.create) {
+    store.create = serve((ctx, data) => Write.run(mounted, ctx, (write) => write.create(data)));
+  }
+  if (access.update) {
+    store.update = serve((ctx, id, data) =>
+      Write.run(mounted, ctx, (write) => write.update(id, data))
+    );
+  }
+  if (access.delete) {
+    store.delete = serve((ctx, id) => Write.run(mounted, ctx, (write) => write.delete(id)));
+  }
+  const conceal = concealer(resource.internals.schema);
+  for (const action of Object.keys(actions).filter((action) => access[action])) {
+    store.actions[action] = serve((ctx, id, input, check) =>
+      Write.run(
+        mounted,
+        ctx,
+        async (write) => await check(conceal(await write.act(action, id, input))),
+      )
+    );
+  }
+  if (access.list && resource.table.definition.options.live) {
+    store.changes = changesOf(resource, name);
+  }
+  return store;
+}
+
+/**
+ * Serves an entity from a table, as in `crud(db.tasks, { access: { list: true } })`. Only the
+ * operations that have an access rule are served. Every query goes to the primary, and is confined
+ * to `ctx.tenantId`.
+ */
+export function crud<
+  S extends Tables,
+  K extends keyof S,
+  E extends Entity = Entity,
+  Context = OpenContext,
+>(
+  table: TableClient<S, K>,
+  options: NoInfer<CrudOptions<S, K, TypesOf<E>, Context>>,
+): EntityImplementation<E, Context> {
+  const internals = internalsOf(table);
+  const { db, table: { key } } = internals;
+  if (![db[key], db.primary[key]].includes(table as never)) {
+    throw new TypeError(
+      `Cannot serve "${key}": crud() takes db.${key} itself, and scopes it to each request's tenant`,
+    );
+  }
+  const resource = new Resource(internals, (options ?? {}) as unknown as Settings);
+  const implementation = ({ name, entity, related }: EntityMount<Entity, unknown>) => {
+    const peers = [...related].map(([relation, { name, implementation }]) =>
+      [relation, { name, resource: resources.get(implementation as object) }] as const
+    );
+    const mounted = { name, idField: entity.idField, resource, related: new Map(peers) };
+    checkMount(mounted, entity);
+    return storeOf(mounted);
+  };
+  resources.set(implementation, resource);
+  return implementation;
+}

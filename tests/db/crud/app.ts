@@ -1,0 +1,67 @@
+// Starts an API over a database of its own, for one test file.
+import { createDb, type DatabaseInstance, push } from "@weft/db";
+import type { Tables } from "@weft/db/table";
+import { type Client, type Contract, createClient } from "@weft/fetch";
+import type { Handler } from "@weft/fetch/server";
+import { serve } from "../../support/network.ts";
+import { createDatabase } from "../../support/postgres.ts";
+
+export interface Caller {
+  user: string | null;
+  tenantId: string | null;
+}
+
+/** Stands in for signing in. */
+export function callerOf({ headers }: Request): Caller {
+  return { user: headers.get("x-user"), tenantId: headers.get("x-tenant") };
+}
+
+export function headersOf({ user, tenantId }: Partial<Caller>): Record<string, string> {
+  return { ...user && { "x-user": user }, ...tenantId && { "x-tenant": tenantId } };
+}
+
+export interface App<S extends Tables, C extends Contract> {
+  db: DatabaseInstance<S>;
+  databaseUrl: string;
+  handler: Handler;
+  url: string;
+  /** What reached `onError`. */
+  errors: unknown[];
+  as(caller?: Partial<Caller>): Client<C>;
+  fetch(path: string, init?: RequestInit): Promise<Response>;
+  close(): Promise<void>;
+}
+
+export interface CommonOptions {
+  context(request: Request): Caller;
+  onError(error: unknown): void;
+}
+
+export async function startApp<S extends Tables, C extends Contract>(
+  tables: S,
+  contract: C,
+  implement: (db: DatabaseInstance<S>, options: CommonOptions) => Handler,
+): Promise<App<S, C>> {
+  const database = await createDatabase();
+  const db = createDb({ url: database.url, tables });
+  await push({ queryFn: db.queryFn, currentSnapshot: db.snapshot });
+  const errors: unknown[] = [];
+  const handler = implement(db, { context: callerOf, onError: (error) => void errors.push(error) });
+  const server = serve(handler);
+  return {
+    db,
+    databaseUrl: database.url,
+    handler,
+    url: server.url,
+    errors,
+    as: (caller = {}) =>
+      createClient(contract, { baseURL: server.url, headers: headersOf(caller) }),
+    fetch: (path, init) => fetch(server.url + path, init),
+    async close() {
+      await handler.close();
+      await server.close();
+      await db.close();
+      await database.drop();
+    },
+  };
+}
