@@ -45,13 +45,17 @@ export function entriesOf({ shape, patch, values, binding }: Decoding): Entry[] 
   const inSchema = (key: string) =>
     members.some(({ properties }) => !properties || Object.hasOwn(properties, key));
 
-  return flatten(values.current.peek()).filter(([name]) => {
+  // Only what came in as text needs decoding. Other data, such as a JSON column, must stay intact.
+  const hasParts = (name: string) =>
+    values.hasEditedParts(name) || fields.some(([field]) => isWithin(field, name));
+
+  return flatten(values.current.peek(), hasParts).filter(([name]) => {
     const controls = fields.find(([field]) => isWithin(name, field))?.[1].controls;
     if (controls?.every((control) => control.matches(":disabled"))) return false;
     // An initial value is at best the address of the stored file.
     if (controls?.[0]?.type === "file") return values.isEdited(name);
     const root = name.split(".")[0]!;
-    if (values.isEdited(root) || fields.some(([field]) => isWithin(field, root))) return true;
+    if (values.isEdited(root) || hasParts(root)) return true;
     // `initial` is often a whole row. Sending what the page does not show would undo others' writes.
     return inSchema(root) && !(patch && binding);
   });

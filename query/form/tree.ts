@@ -1,5 +1,5 @@
 // Reads and changes nested values by dotted name, without mutating them.
-import { INDEX, MAX_FORM_DEPTH } from "./form_data.ts";
+import { INDEX } from "./form_data.ts";
 
 export type Tree = Record<string, unknown>;
 export type Entry = readonly [name: string, value: unknown];
@@ -37,16 +37,13 @@ export function withValue(tree: Tree, name: string, value: unknown): Tree {
   return put(tree, name.split(".")) as Tree;
 }
 
-/** The leaves of a tree, as the entries of a form. */
-export function flatten(tree: Tree, prefix = "", depth = 0): Entry[] {
-  if (depth > MAX_FORM_DEPTH) {
-    throw new RangeError(`Cannot read form: "${prefix}" must nest at most ${MAX_FORM_DEPTH} deep`);
-  }
+/** A tree as the entries of a form. A branch that `opens` declines stays one value. */
+export function flatten(tree: Tree, opens: (name: string) => boolean, prefix = ""): Entry[] {
   return Object.entries(tree).flatMap(([key, value]): Entry[] => {
     const name = prefix + key;
-    if (!isBranch(value)) return value === undefined ? [] : [[name, value]];
-    const leaves = flatten(value, `${name}.`, depth + 1);
-    return leaves.length === 0 && Array.isArray(value) ? [[name, []]] : leaves;
+    if (!isBranch(value) || !opens(name)) return value === undefined ? [] : [[name, value]];
+    const parts = flatten(value, opens, `${name}.`);
+    return parts.length === 0 && Array.isArray(value) ? [[name, []]] : parts;
   });
 }
 

@@ -56,6 +56,12 @@ export class FormValues {
     return [...this.#edits.peek().keys()].some((edited) => isWithin(name, edited));
   }
 
+  /** Whether something inside the field was set by itself. */
+  hasEditedParts(name: string): boolean {
+    const edited = [...this.#edits.peek().keys(), ...this.#saved.peek().keys()];
+    return edited.some((part) => part.startsWith(`${name}.`));
+  }
+
   /** Whether an object or array that holds the field was set as a whole. */
   isInsideEdit(name: string): boolean {
     return [...this.#edits.peek()].some(([edited, value]) =>

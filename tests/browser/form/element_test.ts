@@ -160,6 +160,15 @@ describe("a form bound to an element", { skip }, () => {
     assertEquals(await run("[sent.length, Object.keys(f.errors)]"), [1, ["points"]]);
   });
 
+  it("patches a nested value that a widget without a control has set", async () => {
+    const schema = "s.object({ place: s.object({ lat: s.number(), lon: s.number() }).optional() })";
+    await mount("", `{ schema: ${schema}, initial: { place: { lat: 1, lon: 2 } } }`, {
+      verb: "PATCH",
+    });
+    await run("f.place.lat.setValue(3)");
+    assertEquals(await submit(), { place: { lat: 3, lon: 2 } });
+  });
+
   it("sends the pressed button, values set by scripts, and values with no control", async () => {
     await mount(
       "<input name=title><button name=intent value=draft></button>",

@@ -150,7 +150,7 @@ for (const [library, v] of [["Weft", s], ["Zod", z as unknown as typeof s]] as c
       });
       const shape = shapeOf(schema, "input");
       const property = fc.property(values, (value) => {
-        const entries = flatten(value).map(([name, leaf]) =>
+        const entries = flatten(value, () => true).map(([name, leaf]) =>
           [name, leaf instanceof Date ? leaf.toISOString() : String(leaf)] as const
         );
         assertEquals(decodeForm(entries.reverse(), shape), structuredClone(value));

@@ -43,6 +43,14 @@ describe("submitting a form", () => {
     assertEquals(created.title.value, "own");
   });
 
+  it("sends data that it did not take apart exactly as it was given", async () => {
+    const prefs = { "a.b": "", 2031: { 7: "1" }, empty: {}, list: ["", null] };
+    const years = { 2031: 5 };
+    const edit = form(echo<{ prefs: unknown; years: unknown }>, { initial: { prefs } });
+    edit.years.setValue(years);
+    assertEquals(await edit.submit(), { ok: true, data: { prefs, years } });
+  });
+
   it("takes a hand-written schema, with issues, fieldErrors or a plain error", async () => {
     const failures: unknown[] = [
       { issues: [{ path: ["title"], message: "Short" }] },
