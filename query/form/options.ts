@@ -8,8 +8,9 @@ export type InitialValues<T> = T extends Date | Blob | Set<unknown> | Map<unknow
 
 /** What a method gives on success: a Result's `data`, or else what it returns. */
 export type FormSuccess<Returned> = Returned extends PromiseLike<infer Value> ? FormSuccess<Value>
-  : Returned extends { ok: true; data: infer Data } ? Data
   : Returned extends { ok: false } ? never
+  : Returned extends { ok: boolean; data: infer Data } ? Data
+  : Returned extends { ok: boolean; error: unknown } ? never
   : Returned;
 
 /** The options of {@linkcode form}. */

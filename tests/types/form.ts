@@ -57,6 +57,11 @@ const result = await form((input: { n: number }) => Promise.resolve([input.n]), 
 }).submit();
 if (result.ok) assertType<IsExact<typeof result.data, number[]>>(true);
 
+// A Result that is written by hand has a widened `ok`.
+form(({ n }: { n: number }) => n ? { ok: true, data: n } : { ok: false, error: "Zero" }, {
+  onSuccess: (n) => assertType<IsExact<typeof n, number>>(true),
+});
+
 interface Order {
   action: "buy" | "sell";
   address?: { street: string; value: number };

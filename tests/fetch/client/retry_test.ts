@@ -30,6 +30,32 @@ describe("retries", () => {
     assertEquals(heard, [[1, 503], [2, 503]]);
   });
 
+  it("asks a custom strategy for each wait, and reports only the last failure", async () => {
+    await using server = record(() => status(503));
+    const log: unknown[] = [];
+    const client = new FetchClient({
+      baseURL: server.url,
+      retry: { retries: 2, backoffMs: 2, strategy: (...args) => (log.push(args), 1) },
+      hooks: {
+        beforeRequest: ({ method }) => log.push(method),
+        afterResponse: ({ status }) => log.push(status),
+        onError: ({ name }) => log.push(name),
+      },
+    });
+    await client.get("/", { query: { limit: 20 }, headers: { "X-Request-Id": "r1" } });
+    const attempt = ["GET", 503];
+    assertEquals(log, [
+      ...attempt,
+      [1, 2],
+      ...attempt,
+      [2, 2],
+      ...attempt,
+      "ServiceUnavailableError",
+    ]);
+    const sent = server.requests.map(({ path, headers }) => [path, headers.get("x-request-id")]);
+    assertEquals(sent, Array(3).fill(["/?limit=20", "r1"]));
+  });
+
   it("does not retry unless asked, a status that is not listed, or a call that opts out", async () => {
     await using server = record(({ path }) => status(Number(path.slice(1))));
     await new FetchClient({ baseURL: server.url }).get("/503");

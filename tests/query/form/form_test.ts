@@ -73,7 +73,7 @@ describe("submitting a form", () => {
   });
 
   it("puts a failed Result, a throw and a failed Response in _form, and stays valid", async () => {
-    const methods = {
+    const methods: Record<string, () => unknown> = {
       Down: () => ({ ok: false, error: new Error("Down") }),
       Thrown: () => {
         throw new Error("Thrown");
@@ -203,7 +203,10 @@ describe("a form's fields", () => {
     const odd = form(echo<Record<typeof names[number], string>>);
     for (const name of names) odd.field(name).setValue(odd.fields[name]);
     const result = await odd.submit();
-    assertEquals(Object.entries(result.ok && result.data), names.map((name) => [name, name]));
+    assertEquals(
+      Object.entries(result.ok && result.data),
+      names.map((name): [string, string] => [name, name]),
+    );
     assertEquals([odd.action, typeof odd.reset], ["", "function"]);
     assertStrictEquals(await odd, odd);
   });
