@@ -63,7 +63,7 @@ export {
   unknown,
   voidSchema as void,
 } from "./builders/primitives.ts";
-export { partialRecord, record } from "./builders/record.ts";
+export { type KeySchema, partialRecord, record, type RecordOf } from "./builders/record.ts";
 export { type RefSchema, type Registered, SchemaRegistry } from "./builders/registry.ts";
 export { type ForeignSchema, fromStandard } from "./builders/standard.ts";
 export { string, type StringSchema } from "./builders/string.ts";

@@ -74,10 +74,14 @@ export function array<Element extends Typed>(
 }
 
 /** A Set. Its JSON form is an array, and an issue's path has the member's position. */
-export function set<O, I>(element: Schema<O, I>, message?: Message): SizedSchema<Set<O>, Set<I>> {
+export function set<Element extends Typed>(
+  element: Element,
+  message?: Message,
+): SizedSchema<Set<Element["_output"]>, Set<Element["_input"]>> {
+  const member = requireSchema(element, "the element");
   return new SizedSchema({
     parser() {
-      const parse = element._parser;
+      const parse = member._parser;
       return (input, context) =>
         input instanceof Set
           ? parseMembers(input, context, parse, (_, index) => index, (values) => new Set(values))
@@ -86,10 +90,10 @@ export function set<O, I>(element: Schema<O, I>, message?: Message): SizedSchema
     json: (converter) =>
       native(converter, "set", {
         type: "array",
-        items: converter.convert(element),
+        items: converter.convert(member),
         uniqueItems: true,
       }),
-    element: requireSchema(element, "the element"),
+    element: member,
   });
 }
 
@@ -97,16 +101,16 @@ export function set<O, I>(element: Schema<O, I>, message?: Message): SizedSchema
  * A Map. Its JSON form is an array of pairs. An issue's path has the entry's key, or its position
  * if the key is neither a string nor a number.
  */
-export function map<KO, KI, O, I>(
-  key: Schema<KO, KI>,
-  value: Schema<O, I>,
+export function map<Key extends Typed, Value extends Typed>(
+  key: Key,
+  value: Value,
   message?: Message,
-): SizedSchema<Map<KO, O>, Map<KI, I>> {
-  const pair = [requireSchema(key, "the key"), requireSchema(value, "the value")];
+): SizedSchema<Map<Key["_output"], Value["_output"]>, Map<Key["_input"], Value["_input"]>> {
+  const pair = [requireSchema(key, "the key"), requireSchema(value, "the value")] as const;
   return new SizedSchema({
     parser() {
-      const parseKey = key._parser;
-      const parseValue = value._parser;
+      const parseKey = pair[0]._parser;
+      const parseValue = pair[1]._parser;
       const parseEntry: Parser<[unknown, unknown]> = ([key, value], context) =>
         after(
           context,

@@ -1,4 +1,5 @@
 // Schemas that run the user's own code.
+import type { Typed } from "../core/inference.ts";
 import type { Message } from "../core/issue.ts";
 import { typeKind } from "../core/kind.ts";
 
@@ -36,10 +37,10 @@ export function instanceOf<T>(
 }
 
 /** Parses what `prepare` makes of the input. It may be async. */
-export function preprocess<O, I = unknown>(
+export function preprocess<S extends Typed, I = unknown>(
   prepare: (input: I, context: RefinementContext) => unknown,
-  schema: Schema<O>,
-): Schema<O, I> {
+  schema: S,
+): Schema<S["_output"], I> {
   const inner = requireSchema(schema, "the second argument");
   // Callers are asked for what the schema takes: the callback is there to be lenient.
   const { parser } = pipeKind(unknown().transform(prepare as never), inner);

@@ -1,9 +1,10 @@
+import type { Typed } from "../core/inference.ts";
 import type { Kind } from "../core/kind.ts";
 import { requireSchema, Schema } from "../core/schema.ts";
 import { describeReference } from "../json/references.ts";
 import { recursive } from "./recursion.ts";
 
-export function lazyKind(find: () => Schema, name?: string): Kind {
+export function lazyKind(find: () => unknown, name?: string): Kind {
   let found: Schema | undefined;
   const resolve = () => found ??= requireSchema(find(), "what a lazy function returns");
   return {
@@ -19,6 +20,6 @@ export function lazyKind(find: () => Schema, name?: string): Kind {
  * The schema that `find` returns on first use, for one that refers to itself. Input that makes it
  * recurse more than 256 times fails with `too_deep`.
  */
-export function lazy<O, I>(find: () => Schema<O, I>): Schema<O, I> {
+export function lazy<S extends Typed>(find: () => S): Schema<S["_output"], S["_input"]> {
   return new Schema(lazyKind(find));
 }

@@ -7,9 +7,7 @@ import { type ObjectKind, objectKind, type UnknownKeys } from "./object_kind.ts"
 import { unknown } from "./primitives.ts";
 
 /** An object's schemas, by key. */
-// A stricter type would make TypeScript read each getter, and so refuse recursive shapes.
-// deno-lint-ignore no-explicit-any
-export type Shape = { readonly [key: string]: any };
+export type Shape = { readonly [key: string]: Typed };
 
 /** Shows an intersection of objects as one object. */
 export type Flatten<T> = { [K in keyof T]: T[K] } & NonNullable<unknown>;
@@ -26,13 +24,17 @@ export type WithRest<T, Rest, Side extends keyof Typed> = Rest extends Typed
   : T;
 
 /** The fields of `S`, with those of `More` added or put in their place. */
-export type Extended<S, More> = Flatten<Omit<S, keyof More> & More>;
+// An intersection does not nest, so a long chain of additions stays within TypeScript's depth limit.
+export type Extended<S, More> = keyof S & keyof More extends never ? S & More
+  : Flatten<Omit<S, keyof More> & More>;
 
 /** Chooses keys, as in `{ id: true }`. */
 export type Mask<K extends PropertyKey> = { readonly [P in K]: true };
 
 /** An object with known keys. `Rest` is the schema of any others that it keeps. */
-export class ObjectSchema<S extends Shape = Shape, Rest = undefined> extends Schema<
+// The default lets a bare `ObjectSchema` stand for any object schema.
+// deno-lint-ignore no-explicit-any
+export class ObjectSchema<S extends Shape = Record<string, any>, Rest = undefined> extends Schema<
   WithRest<ObjectOf<S, "_output">, Rest, "_output">,
   WithRest<ObjectOf<S, "_input">, Rest, "_input">
 > {
@@ -41,7 +43,7 @@ export class ObjectSchema<S extends Shape = Shape, Rest = undefined> extends Sch
 
   /** The schema of each field. */
   get shape(): S {
-    return this._kind.shape as S;
+    return this._kind.shape as never;
   }
 
   /** Adds or replaces fields. Refinements stay. */
@@ -54,7 +56,7 @@ export class ObjectSchema<S extends Shape = Shape, Rest = undefined> extends Sch
   merge<More extends Shape, R>(other: ObjectSchema<More, R>): ObjectSchema<Extended<S, More>, R> {
     const { shape, rest, message = this._kind.message } = other._kind;
     const checks = [...this._checks, ...other._checks];
-    return new ObjectSchema(objectKind({ ...this.shape, ...shape }, rest, message), checks);
+    return new ObjectSchema(objectKind({ ...this._kind.shape, ...shape }, rest, message), checks);
   }
 
   /** Keeps only these fields. */

@@ -28,8 +28,8 @@ export interface ObjectKind extends Kind {
   message: Message | undefined;
 }
 
-export function objectKind(shape: Fields, rest?: UnknownKeys, message?: Message): ObjectKind {
-  const fields = { ...shape };
+export function objectKind(shape: object, rest?: UnknownKeys, message?: Message): ObjectKind {
+  const fields: Fields = { ...shape };
   for (const key in fields) requireSchema(fields[key], key);
   return {
     parser: () => objectParser(fields, rest, message),

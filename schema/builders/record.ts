@@ -6,6 +6,7 @@ import {
   report,
   reportType,
 } from "../core/context.ts";
+import type { Typed } from "../core/inference.ts";
 import type { Message } from "../core/issue.ts";
 import { type Kind, listValues } from "../core/kind.ts";
 import { after } from "../core/pending.ts";
@@ -15,20 +16,34 @@ import type { JSONSchema } from "../json/json_schema.ts";
 import { parseMembers } from "./collections.ts";
 import { objectKind, parseProperty } from "./object_kind.ts";
 
+/** A schema whose output can be a key. */
+export interface KeySchema extends Typed {
+  /** The key. */
+  readonly _output: string | number;
+}
+
+/** The input or output of a record. */
+export type RecordOf<Key extends Typed, Value extends Typed, Side extends keyof Typed> = Record<
+  unknown extends Key[Side] ? string : Extract<Key[Side], string | number>,
+  Value[Side]
+>;
+
 /** An object whose keys are any strings, and whose values all match one schema. */
-export function record<O, I>(
-  value: Schema<O, I>,
+export function record<Value extends Typed>(
+  value: Value,
   message?: Message,
-): Schema<Record<string, O>, Record<string, I>>;
+): Schema<Record<string, Value["_output"]>, Record<string, Value["_input"]>>;
 /** An object whose keys match a schema too. Keys from an enum or literals must all be present. */
-export function record<KO extends string | number, KI, O, I>(
-  key: Schema<KO, KI>,
-  value: Schema<O, I>,
+export function record<Key extends KeySchema, Value extends Typed>(
+  key: Key,
+  value: Value,
   message?: Message,
-): Schema<Record<KO, O>, Record<KI extends string | number ? KI : string, I>>;
-export function record(first: Schema, second?: Schema | Message, message?: Message): Schema {
-  requireSchema(first, "the first argument");
-  if (!(second instanceof Schema)) return new Schema(recordKind(undefined, first, second));
+): Schema<RecordOf<Key, Value, "_output">, RecordOf<Key, Value, "_input">>;
+export function record(given: Typed, second?: Typed | Message, message?: Message): Schema {
+  const first = requireSchema(given, "the first argument");
+  if (!(second instanceof Schema)) {
+    return new Schema(recordKind(undefined, first, second as Message));
+  }
   const keys = first._checks.length ? undefined : listValues(first, true);
   if (!keys) return new Schema(recordKind(first, second, message));
   const shape = Object.fromEntries(keys.map((key) => [key, second]));
@@ -36,12 +51,14 @@ export function record(first: Schema, second?: Schema | Message, message?: Messa
 }
 
 /** Like `record`, but keys from an enum or literals may be missing. */
-export function partialRecord<KO extends string | number, KI, O, I>(
-  key: Schema<KO, KI>,
-  value: Schema<O, I>,
+export function partialRecord<Key extends KeySchema, Value extends Typed>(
+  key: Key,
+  value: Value,
   message?: Message,
-): Schema<Partial<Record<KO, O>>, Partial<Record<KI extends string | number ? KI : string, I>>> {
-  return new Schema(recordKind(key, requireSchema(value, "the value"), message));
+): Schema<Partial<RecordOf<Key, Value, "_output">>, Partial<RecordOf<Key, Value, "_input">>> {
+  return new Schema(
+    recordKind(requireSchema(key, "the key"), requireSchema(value, "the value"), message),
+  );
 }
 
 function recordKind(key: Schema | undefined, value: Schema, message?: Message): Kind {

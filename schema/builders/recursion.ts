@@ -1,6 +1,6 @@
-import type { Entry, Parser } from "../core/context.ts";
+import { type Context, type Entry, isFatal, type Parser } from "../core/context.ts";
 import { Halt } from "../core/parse_error.ts";
-import { after, wait } from "../core/pending.ts";
+import { after, isWaiting, wait } from "../core/pending.ts";
 
 /** How many times a schema may recurse. Cyclic input ends here too. */
 const MAX_DEPTH = 256;
@@ -16,50 +16,61 @@ const MAX_PATH_KEYS = 1_000_000;
  * once: a union that backtracks, or an input that shares its parts, is otherwise exponential.
  */
 export function recursive(resolve: () => Parser): Parser {
-  return function guarded(input, context): unknown {
+  return (input, context) => {
     const parse = resolve();
     const seen = context.seen ??= new Map();
-    const replays: Map<unknown, Parser> = seen.get(parse) ?? seen.set(parse, new Map()).get(parse);
+    const replays: Replays = seen.get(parse) ?? seen.set(parse, new Map()).get(parse);
     const replay = replays.get(input);
-    if (replay) return replay(input, context);
+    return replay ? replay(input, context) : visit(parse, input, context, replays);
+  };
+}
 
-    if (++context.depth > MAX_DEPTH) {
-      throw new Halt([{
-        code: "too_deep",
-        path: [],
-        message: `Expected no cycle and at most ${MAX_DEPTH} levels of nesting`,
-      }]);
-    }
-    const from = context.entries.length;
-    const output = parse(input, context);
-    context.depth--;
-    if (typeof input !== "object" || !input) return output;
+/** For each object that one schema has met, what to do on meeting it again. */
+type Replays = Map<unknown, Parser>;
 
-    const result = after(context, from, output, (value, { entries }, from) => {
-      const fatal = entries.slice(from).some((entry) => entry.fatal);
-      if (entries.length > from) limitPaths(entries, from, fatal);
-      const repeated = entries.slice(from, from + MAX_REPEATED);
-      const lengths = repeated.map((entry) => entry.path.length);
-      replays.set(input, (_, context) => {
-        repeated.forEach(({ issue, path }, index) => {
-          context.entries.push({
-            issue: { ...issue! },
-            path: path.slice(0, lengths[index]),
-            fatal,
-          });
-        });
-        return value;
-      });
-      return value;
-    });
-    if (!replays.has(input)) {
-      const { pending } = result as Entry;
-      replays.set(
-        input,
-        (_, context) => wait(context, pending!, (_, fork) => guarded(input, fork)),
-      );
+function visit(parse: Parser, input: unknown, context: Context, replays: Replays): unknown {
+  const { depth } = context;
+  if (depth >= MAX_DEPTH) {
+    const message = `Expected no cycle and at most ${MAX_DEPTH} levels of nesting`;
+    throw new Halt([{ code: "too_deep", path: [], message }]);
+  }
+  const from = context.entries.length;
+  context.depth++;
+  const output = parse(input, context);
+  context.depth--;
+  if (typeof input !== "object" || !input) return output;
+
+  const result = after(context, from, output, (value, { entries }, from) => {
+    replays.set(input, replayOf(value, entries, from));
+    return value;
+  });
+  if (isWaiting(context, from)) {
+    // A deeper visit may be one that this one waits for, so it must not wait in turn.
+    replays.set(
+      input,
+      (_, context) =>
+        context.depth > depth ? visit(parse, input, context, replays) : wait(
+          context,
+          (result as Entry).pending!,
+          (_, fork) => replays.get(input)!(input, fork),
+        ),
+    );
+  }
+  return result;
+}
+
+function replayOf(value: unknown, entries: Entry[], from: number): Parser {
+  if (entries.length === from) return () => value;
+  const fatal = entries.slice(from).some(isFatal);
+  limitPaths(entries, from, fatal);
+  // Containers go on adding to these paths.
+  const repeated = entries.slice(from, from + MAX_REPEATED)
+    .map(({ issue, path }) => ({ issue, path, length: path.length }));
+  return (_, context) => {
+    for (const { issue, path, length } of repeated) {
+      context.entries.push({ issue: { ...issue! }, path: path.slice(0, length), fatal });
     }
-    return result;
+    return value;
   };
 }
 

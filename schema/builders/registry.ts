@@ -61,7 +61,7 @@ export class SchemaRegistry<Schemas = Record<never, never>> {
   ref<Name extends string>(
     name: Name,
   ): RefSchema<Name extends keyof Schemas ? Schemas[Name] & Typed : Registered> {
-    return new RefSchema(lazyKind(() => this.get(name) as Schema, name));
+    return new RefSchema(lazyKind(() => this.get(name), name));
   }
 
   /** Each name and its schema, in the order they were registered. */

@@ -90,7 +90,7 @@ function describe(standard: Partial<StandardJSONSchemaV1.Props>, converter: Conv
       const json = () => relocate(target) as JSONSchema;
       moved.set($ref, new Schema({ parser: () => (value) => value, json }));
     }
-    return { ...copy, ...describeReference(converter, moved.get($ref)!, name) };
+    return { ...copy, $ref: undefined, ...describeReference(converter, moved.get($ref)!, name) };
   }
   return relocate({ $ref: "#" }) as JSONSchema;
 }

@@ -47,7 +47,7 @@ function tupleKind(items: readonly Schema[], rest?: Schema, message?: Message): 
       const head = items.map((item) => item._parser);
       const parse = itemsParser(head, rest?._parser ?? ((extra) => extra), message);
       const least = requiredCount(items, "input");
-      // Missing items are parsed as `undefined` for as long as one of them has a value to give.
+      // Missing items are parsed as `undefined`, up to the last that has a value or an issue to give.
       const filled = Math.max(
         requiredCount(items, "output"),
         items.findLastIndex(fillsDefault) + 1,
@@ -55,7 +55,7 @@ function tupleKind(items: readonly Schema[], rest?: Schema, message?: Message): 
       return (input, context) => {
         if (!Array.isArray(input)) return parse(input, context);
         const { length } = input;
-        if (length < least) {
+        if (!rest && length < least) {
           return report(
             context,
             input,

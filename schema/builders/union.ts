@@ -89,10 +89,10 @@ function fail(reason: string): never {
 }
 
 /** A value that matches both schemas. Their outputs are merged, and must not disagree. */
-export function intersection<LO, LI, RO, RI>(
-  left: Schema<LO, LI>,
-  right: Schema<RO, RI>,
-): Schema<LO & RO, LI & RI> {
+export function intersection<Left extends Typed, Right extends Typed>(
+  left: Left,
+  right: Right,
+): Schema<Left["_output"] & Right["_output"], Left["_input"] & Right["_input"]> {
   return new Schema(
     intersectionKind(requireSchema(left, "each side"), requireSchema(right, "each side")),
   );

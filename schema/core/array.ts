@@ -12,7 +12,7 @@ export const ITEMS: Measure<unknown[]> = {
   unit: "item",
   keyword: "Items",
   compare: (items, limit) => items.length - limit,
-  when: (value) => Array.isArray(value),
+  when: Array.isArray,
 };
 
 /** An array whose first items match `head`, and whose others match `rest`. */

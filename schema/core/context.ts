@@ -1,4 +1,5 @@
 import { type Message, typeName, type ValidationIssue } from "./issue.ts";
+import type { PlainObject } from "./plain_data.ts";
 
 /**
  * Checks a value and returns its output. It fails by adding entries to the context, and what it
@@ -15,7 +16,7 @@ export interface Context {
   /** How many times the recursive schemas around the current value have recursed. */
   depth: number;
   /** What each recursive schema made of each object that it has met. */
-  seen: Map<Parser, Map<unknown, Parser>> | undefined;
+  seen?: Map<Parser, Map<unknown, Parser>>;
 }
 
 /** An issue before its place is known. A `path` starts at the value that is being parsed. */
@@ -47,7 +48,7 @@ export function report(
   message?: Message,
   fatal?: boolean,
 ): unknown {
-  if (message !== undefined) {
+  if (message) {
     const custom = typeof message === "string" ? message : message.error ?? message.message;
     issue.message = (typeof custom === "function" ? custom({ ...issue, input }) : custom) ??
       issue.message;
@@ -90,14 +91,13 @@ export function nest(
     // Most paths have one key, and `push` would reserve room for seventeen.
     if (entry.path.length) entry.path.push(key);
     else entry.path = [key];
-    if (entry === value) entry.store = storeIn(output!, key, optional);
+    if (entry === value) entry.store = storeIn(output as PlainObject, key, optional);
   }
   return from;
 }
 
-function storeIn(output: object, key: PropertyKey, optional?: boolean): Entry["store"] {
-  const slots = output as Record<PropertyKey, unknown>;
-  return (value) => optional && value === undefined ? delete slots[key] : slots[key] = value;
+function storeIn(output: PlainObject, key: PropertyKey, optional?: boolean): Entry["store"] {
+  return (value) => optional && value === undefined ? delete output[key] : output[key] = value;
 }
 
 export function isFatal(entry: Entry): boolean | undefined {

@@ -17,7 +17,7 @@ export class ParseError<T = unknown> extends Error {
   /** Always `"ParseError"`. */
   override name = "ParseError";
   /** Everything that is wrong, in the schema's order. */
-  readonly issues: ValidationIssue[];
+  declare readonly issues: ValidationIssue[];
 
   /** Wraps the issues. */
   constructor(issues: ValidationIssue[], options?: ErrorOptions) {

@@ -1,5 +1,5 @@
 import type { Check } from "./checks.ts";
-import { type Parser, report } from "./context.ts";
+import { type Finding, type Parser, report } from "./context.ts";
 import type { MessageOptions, ValidationIssue } from "./issue.ts";
 import { afterCallback } from "./pending.ts";
 
@@ -27,7 +27,11 @@ export interface RefinementContext {
   addIssue(issue: string | CustomIssue): void;
 }
 
-const CUSTOM = { code: "custom", message: "Invalid input" } as const;
+function customIssue(
+  { code = "custom", message = "Invalid input", ...details }: Partial<Finding>,
+): Finding {
+  return { code, message, ...details };
+}
 
 /** Runs a callback that may add issues. If it `transforms`, its result replaces the value. */
 export function callbackParser<T>(
@@ -41,7 +45,7 @@ export function callbackParser<T>(
     });
     return afterCallback(context, result, (output, context) => {
       for (const { fatal, ...fields } of added) {
-        report(context, value, { ...CUSTOM, ...fields }, undefined, transforms || fatal);
+        report(context, value, customIssue(fields), undefined, transforms || fatal);
       }
       return transforms ? output : value;
     });
@@ -62,7 +66,7 @@ export function refinement<T>(
           passed ? value : report(
             context,
             value,
-            { ...CUSTOM, path, ...params && { params } },
+            customIssue({ path, ...params && { params } }),
             options,
             abort,
           ),

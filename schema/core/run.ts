@@ -1,5 +1,6 @@
 import { type Context, issuesOf, type Outcome, type Parser } from "./context.ts";
 
+import type { ValidationIssue } from "./issue.ts";
 import { Halt, ParseError, unthrownError } from "./parse_error.ts";
 import { isWaiting, settle } from "./pending.ts";
 import type { StandardResult } from "./standard.ts";
@@ -20,7 +21,7 @@ export interface Runner<T> {
 
 export function createRunner<T>(parser: Parser): Runner<T> {
   function run(input: unknown, async: boolean): StandardResult<T> | Promise<StandardResult<T>> {
-    const context: Context = { entries: [], async, depth: 0, seen: undefined };
+    const context: Context = { entries: [], async, depth: 0 };
     try {
       const value = parser(input, context);
       const { entries } = context;
@@ -68,9 +69,10 @@ function resultOf<T>(verdict: StandardResult<T>): SafeParseResult<T> {
 
 /** Issues are often sent to clients, so what was thrown stays out of them. */
 function crashed(cause: unknown): SafeParseResult<never> {
-  const message = "Cannot parse: a callback or getter threw";
-  return {
-    success: false,
-    error: new ParseError([{ code: "exception", path: [], message }], { cause }),
+  const issue: ValidationIssue = {
+    code: "exception",
+    path: [],
+    message: "Cannot parse: a callback or getter threw",
   };
+  return { success: false, error: new ParseError([issue], { cause }) };
 }

@@ -70,8 +70,7 @@ export class Schema<out Out = unknown, out In = unknown> {
 
   /** @internal */
   _derive(kind: Kind, checks: readonly Check[], meta: Metadata | undefined = this._meta): this {
-    const Class = this.constructor as typeof Schema;
-    return new Class(kind, checks, meta) as this;
+    return new (this.constructor as typeof Schema)(kind, checks, meta) as this;
   }
 
   /** @internal */
@@ -110,7 +109,8 @@ export class Schema<out Out = unknown, out In = unknown> {
     return this.#standard ??= {
       version: 1,
       vendor: "weft",
-      validate: this.#run().validate,
+      // Reading the property must not resolve a lazy schema that is not defined yet.
+      validate: (input) => this.#run().validate(input),
       jsonSchema: { input: describe("input"), output: describe("output") },
     };
   }
@@ -152,7 +152,7 @@ export class Schema<out Out = unknown, out In = unknown> {
   }
 
   /** Parses this schema's output with another. */
-  pipe<T>(next: Schema<T>): Schema<T, In> {
+  pipe<Next extends Schema>(next: Next): Schema<Next["_output"], In> {
     return new Schema(pipeKind(this, next));
   }
 
@@ -188,7 +188,7 @@ export class Schema<out Out = unknown, out In = unknown> {
   }
 
   /** The union of this schema and another. */
-  or<O, I>(other: Schema<O, I>): Schema<Out | O, In | I> {
+  or<Other extends Schema>(other: Other): Schema<Out | Other["_output"], In | Other["_input"]> {
     return new Schema(unionKind([this, other]));
   }
 

@@ -1,5 +1,5 @@
 import { anyOf } from "../json/json_schema.ts";
-import { type Context, isFatal, issuesOf, type Outcome, report } from "./context.ts";
+import { type Context, type Finding, isFatal, issuesOf, type Outcome, report } from "./context.ts";
 import type { Message } from "./issue.ts";
 import type { Kind } from "./kind.ts";
 import { after } from "./pending.ts";
@@ -39,12 +39,10 @@ function reportFailures(input: unknown, context: Context, failures: Outcome[], m
   const errors = failures.map(({ entries }) =>
     issuesOf(entries).map((issue) => issue.errors ? { ...issue, errors: [] } : issue)
   );
-  const text = "Expected a value that matches one of the options";
-  return report(
-    context,
-    input,
-    { code: "invalid_union", errors, message: text },
-    message,
-    true,
-  );
+  const issue: Finding = {
+    code: "invalid_union",
+    errors,
+    message: "Expected a value that matches an option",
+  };
+  return report(context, input, issue, message, true);
 }

@@ -18,8 +18,8 @@ export function writeDocument(
   options: ConvertOptions,
   rewrite?: Converter["rewrite"],
 ): string {
-  const { target = "draft-2020-12", unrepresentable, native } = options;
-  if (target !== "draft-07" && target !== "draft-2020-12") {
+  const { target, unrepresentable, native } = options;
+  if (target && target !== "draft-07" && target !== "draft-2020-12") {
     fail(`the target must be draft-2020-12 or draft-07, received ${target}`);
   }
   const converter: Converter = {
@@ -46,7 +46,7 @@ function addKeywords(node: JSONSchema, keywords?: JSONSchema): void {
     const value = keywords[keyword];
     if (value === undefined) continue;
     if (keyword === "type" || node[keyword] === undefined) node[keyword] = value;
-    else node.allOf = [...node.allOf ?? [], { type: node.type, [keyword]: value }];
+    else node.allOf = [...node.allOf ?? [], { [keyword]: value }];
   }
 }
 
