@@ -70,7 +70,7 @@ export function array<Element extends Typed>(
   element: Element,
   message?: Message,
 ): ArraySchema<Element> {
-  return new ArraySchema(arrayKind(requireSchema(element, "the element"), message));
+  return new ArraySchema(arrayKind(requireSchema(element), message));
 }
 
 /** A Set. Its JSON form is an array, and an issue's path has the member's position. */

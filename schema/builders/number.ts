@@ -116,8 +116,9 @@ export class NumberSchema<out In = number> extends NumericSchema<number, In> {
       passes: Number.isSafeInteger,
       run(value, context) {
         if (value % 1) return reportType(context, value, "integer", message);
-        const limit = Math.sign(value) * Number.MAX_SAFE_INTEGER;
-        const issue = limitIssue("number", value < 0 ? "at least" : "at most", limit);
+        const issue = value < 0
+          ? limitIssue("number", "at least", -Number.MAX_SAFE_INTEGER)
+          : limitIssue("number", "at most", Number.MAX_SAFE_INTEGER);
         return report(context, value, issue, message);
       },
       keywords: { type: "integer" },

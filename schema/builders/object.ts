@@ -1,7 +1,7 @@
 import type { Typed } from "../core/inference.ts";
 import { type Message, quote } from "../core/issue.ts";
 
-import { Schema, WrapperSchema } from "../core/schema.ts";
+import { requireSchema, Schema, WrapperSchema } from "../core/schema.ts";
 import { optionalKind, requiredKind } from "../core/wrappers.ts";
 import { type ObjectKind, objectKind, type UnknownKeys } from "./object_kind.ts";
 import { unknown } from "./primitives.ts";
@@ -54,7 +54,8 @@ export class ObjectSchema<S extends Shape = Record<string, any>, Rest = undefine
 
   /** Adds another object's fields and refinements, and treats unknown keys as it does. */
   merge<More extends Shape, R>(other: ObjectSchema<More, R>): ObjectSchema<Extended<S, More>, R> {
-    const { shape, rest, message = this._kind.message } = other._kind;
+    requireSchema(other);
+    const { shape, rest, message } = other._kind;
     const checks = [...this._checks, ...other._checks];
     return new ObjectSchema(objectKind({ ...this._kind.shape, ...shape }, rest, message), checks);
   }
@@ -118,7 +119,7 @@ export class ObjectSchema<S extends Shape = Record<string, any>, Rest = undefine
 
   /** Keeps unknown keys, and parses their values with this schema. */
   catchall<R extends Typed>(rest: R): ObjectSchema<S, R> {
-    return this.#withRest(rest as never);
+    return this.#withRest(requireSchema(rest));
   }
 
   #withRest(rest: UnknownKeys): never {

@@ -70,12 +70,16 @@ function objectParser(fields: Fields, rest: UnknownKeys, message?: Message): Par
     }
     for (; index < keys.length; index++) {
       const key = keys[index]!;
-      const special = inherited[index];
-      const given = special && !Object.hasOwn(input, key) ? undefined : input[key];
-      const value = parsers[index]!(given, context);
-      const missing = given === undefined && !Object.hasOwn(input, key);
+      const missing = !Object.hasOwn(input, key);
+      const value = parsers[index]!(missing && inherited[index] ? undefined : input[key], context);
       if (value !== undefined || !missing) {
-        if (special) Object.defineProperty(output, key, OWN);
+        if (inherited[index]) {
+          Object.defineProperty(output, key, {
+            writable: true,
+            enumerable: true,
+            configurable: true,
+          });
+        }
         output[key] = value;
       }
       if (entries.length > count) count = nest(context, count, key, value, output, missing);
@@ -84,8 +88,6 @@ function objectParser(fields: Fields, rest: UnknownKeys, message?: Message): Par
     return output;
   };
 }
-
-const OWN: PropertyDescriptor = { writable: true, enumerable: true, configurable: true };
 
 function restParser(fields: Fields, rest: NonNullable<UnknownKeys>) {
   const parse = rest instanceof Schema && rest._parser;

@@ -8,8 +8,12 @@ const MAX_DEPTH = 256;
 /** How many of its issues an object repeats when it is met again. */
 const MAX_REPEATED = 100;
 
-/** How many keys the paths of one value's issues may hold between them. */
-const MAX_PATH_KEYS = 1_000_000;
+/**
+ * Each issue gains a key at each level, so a megabyte of deep, wrong items would take gigabytes of
+ * paths. Once this many issues have been passed up, a value keeps only its first few.
+ */
+const MAX_CARRIED = 1_000_000;
+const KEPT_BEYOND = 10;
 
 /**
  * Guards the point where a schema refers to itself. It limits the depth, and parses each object
@@ -18,7 +22,7 @@ const MAX_PATH_KEYS = 1_000_000;
 export function recursive(resolve: () => Parser): Parser {
   return (input, context) => {
     const parse = resolve();
-    const seen = context.seen ??= new Map();
+    const { seen } = context.recursion ??= { seen: new Map(), carried: 0 };
     const replays: Replays = seen.get(parse) ?? seen.set(parse, new Map()).get(parse);
     const replay = replays.get(input);
     return replay ? replay(input, context) : visit(parse, input, context, replays);
@@ -40,8 +44,8 @@ function visit(parse: Parser, input: unknown, context: Context, replays: Replays
   context.depth--;
   if (typeof input !== "object" || !input) return output;
 
-  const result = after(context, from, output, (value, { entries }, from) => {
-    replays.set(input, replayOf(value, entries, from));
+  const result = after(context, from, output, (value, context, from) => {
+    replays.set(input, replayOf(value, context, from));
     return value;
   });
   if (isWaiting(context, from)) {
@@ -59,10 +63,14 @@ function visit(parse: Parser, input: unknown, context: Context, replays: Replays
   return result;
 }
 
-function replayOf(value: unknown, entries: Entry[], from: number): Parser {
+function replayOf(value: unknown, { entries, recursion }: Context, from: number): Parser {
   if (entries.length === from) return () => value;
   const fatal = entries.slice(from).some(isFatal);
-  limitPaths(entries, from, fatal);
+  recursion!.carried += entries.length - from;
+  if (recursion!.carried > MAX_CARRIED && entries.length > from + KEPT_BEYOND) {
+    entries.length = from + KEPT_BEYOND;
+    entries[from]!.fatal = fatal;
+  }
   // Containers go on adding to these paths.
   const repeated = entries.slice(from, from + MAX_REPEATED)
     .map(({ issue, path }) => ({ issue, path, length: path.length }));
@@ -72,15 +80,4 @@ function replayOf(value: unknown, entries: Entry[], from: number): Parser {
     }
     return value;
   };
-}
-
-/** Drops the issues past the limit: a megabyte of deep, wrong items would take gigabytes of paths. */
-function limitPaths(entries: Entry[], from: number, fatal: boolean): void {
-  let keys = 0;
-  for (let index = from; index < entries.length; index++) {
-    keys += entries[index]!.path.length;
-    if (keys <= MAX_PATH_KEYS) continue;
-    entries.length = index + 1;
-    entries[index]!.fatal = fatal;
-  }
 }

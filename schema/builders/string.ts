@@ -28,18 +28,21 @@ const CHARACTERS: Measure<string> = {
   },
 };
 
+/** Text must match the pattern, or must not if it is `forbidden`. */
 function patternCheck(
   format: string,
   requirement: string,
   pattern: RegExp,
   message?: Message,
+  forbidden = false,
 ): Check<string> {
+  const keywords = { pattern: pattern.source };
   return rule(
-    (text) => text.search(pattern) >= 0,
+    (text) => text.search(pattern) < 0 === forbidden,
     () => ({ code: "invalid_format", format, message: `Expected text that ${requirement}` }),
     message,
     // JSON Schema has no flags, and without these the pattern would mean something else.
-    /[imsvy]/.test(pattern.flags) ? undefined : { pattern: pattern.source },
+    /[imsvy]/.test(pattern.flags) ? {} : forbidden ? { not: keywords } : keywords,
   );
 }
 
@@ -97,14 +100,14 @@ export class StringSchema<out In = string> extends Schema<string, In> {
   /** Has no lower-case letter, in any script. */
   uppercase(message?: Message): this {
     return this._check(
-      patternCheck("uppercase", "is in upper case", /^(?![\s\S]*?\p{Ll})/u, message),
+      patternCheck("uppercase", "is in upper case", /\p{Ll}/u, message, true),
     );
   }
 
   /** Has no upper-case letter, in any script. */
   lowercase(message?: Message): this {
     return this._check(
-      patternCheck("lowercase", "is in lower case", /^(?![\s\S]*?\p{Lu})/u, message),
+      patternCheck("lowercase", "is in lower case", /\p{Lu}/u, message, true),
     );
   }
 

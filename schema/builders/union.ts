@@ -1,7 +1,7 @@
 import { type Finding, type Parser, report, reportType } from "../core/context.ts";
 import type { Typed } from "../core/inference.ts";
 import { intersectionKind } from "./intersection.ts";
-import { type Message, quote } from "../core/issue.ts";
+import { type Message, quote, typeName } from "../core/issue.ts";
 import { listValues } from "../core/kind.ts";
 import { requireSchema, Schema } from "../core/schema.ts";
 import { unionKind } from "../core/union.ts";
@@ -17,6 +17,11 @@ export class UnionSchema<out Options extends readonly Typed[]>
 }
 
 function requireOptions(options: readonly Typed[]): readonly Schema[] {
+  if (!Array.isArray(options)) {
+    throw new TypeError(
+      `Cannot build union: the options must be an array, received ${typeName(options)}`,
+    );
+  }
   return Object.freeze(options.map((option) => requireSchema(option, "each option")));
 }
 

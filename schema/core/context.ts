@@ -15,8 +15,13 @@ export interface Context {
   async: boolean;
   /** How many times the recursive schemas around the current value have recursed. */
   depth: number;
-  /** What each recursive schema made of each object that it has met. */
-  seen?: Map<Parser, Map<unknown, Parser>>;
+  /** Made by the first recursive schema, and shared by the others. */
+  recursion?: {
+    /** What each of them made of each object that it has met. */
+    seen: Map<Parser, Map<unknown, Parser>>;
+    /** How many issues they have passed up, counting each at every level. */
+    carried: number;
+  };
 }
 
 /** An issue before its place is known. A `path` starts at the value that is being parsed. */

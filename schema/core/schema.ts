@@ -153,7 +153,7 @@ export class Schema<out Out = unknown, out In = unknown> {
 
   /** Parses this schema's output with another. */
   pipe<Next extends Schema>(next: Next): Schema<Next["_output"], In> {
-    return new Schema(pipeKind(this, next));
+    return new Schema(pipeKind(this, requireSchema(next)));
   }
 
   /** Fails a value that the type guard refuses, and narrows the output. */
@@ -189,7 +189,7 @@ export class Schema<out Out = unknown, out In = unknown> {
 
   /** The union of this schema and another. */
   or<Other extends Schema>(other: Other): Schema<Out | Other["_output"], In | Other["_input"]> {
-    return new Schema(unionKind([this, other]));
+    return new Schema(unionKind([this, requireSchema(other)]));
   }
 
   /** Sets the description, which JSON Schema carries. */
@@ -214,7 +214,7 @@ export class Schema<out Out = unknown, out In = unknown> {
 }
 
 /** Catches a builder that was not called, or an import that is still undefined. */
-export function requireSchema(value: unknown, role: string): Schema {
+export function requireSchema(value: unknown, role = "the argument"): Schema {
   if (value instanceof Schema) return value;
   throw new TypeError(`Cannot build schema: ${role} must be a schema, received ${typeName(value)}`);
 }

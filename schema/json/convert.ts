@@ -32,9 +32,7 @@ export function writeDocument(
       return { ...node, ...schema._meta };
     },
     unrepresentable: (what) =>
-      native || unrepresentable === "any"
-        ? {}
-        : fail(`${what} must have a JSON form, unless unrepresentable is "any"`),
+      native || unrepresentable === "any" ? {} : fail(`${what} needs unrepresentable: "any"`),
   };
   const document = converter.convert(root);
   return JSON.stringify(converter.rewrite?.(converter, root) ?? document, toWire);

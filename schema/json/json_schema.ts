@@ -49,6 +49,6 @@ export function native(
 
 /** A union, less the options that JSON cannot hold, such as `undefined`. */
 export function anyOf(options: JSONSchema[]): JSONSchema {
-  const possible = options.filter((option) => !option.not);
+  const possible = options.filter((option) => option.type || !option.not);
   return possible.length > 1 ? { anyOf: possible } : possible[0] ?? { not: {} };
 }

@@ -99,6 +99,8 @@ describe("unions", () => {
     assertThrows(() => s.discriminatedUnion("kind", [text, text]).parse({}), TypeError, "twice");
     assertThrows(() => s.discriminatedUnion("body", [text]).parse({}), TypeError, "option 0");
     assertThrows(() => s.union([text, undefined as never]), TypeError, "received undefined");
+    assertThrows(() => s.union(text as never), TypeError, "must be an array");
+    assertThrows(() => text.or(undefined as never), TypeError, "must be a schema");
   });
 });
 

@@ -94,8 +94,9 @@ describe("work in proportion to the input", () => {
   });
 
   it("bounds the paths of many deep issues", () => {
+    assertEquals(issuesOf(nested, wrapped(200, Array(1000).fill(1))).length, 1000);
     const issues = issuesOf(nested, wrapped(200, Array(20_000).fill(1)));
-    assertEquals([issues.length, issues[0]!.path.length], [4976, 201]);
+    assertEquals([issues.length, issues[0]!.path.length], [10, 201]);
   });
 
   it("collects a hundred thousand shallow issues, through a union too", () => {

@@ -81,6 +81,8 @@ describe("objects", () => {
 
   it("names a field that is not a schema, and ignores later changes to the shape", () => {
     assertThrows(() => s.object({ name: s.string as never }), TypeError, "name must be a schema");
+    assertThrows(() => chore.catchall(s.string as never), TypeError, "must be a schema");
+    assertThrows(() => chore.merge(chore.shape as never), TypeError, "must be a schema");
     const shape: Record<string, s.Schema> = {};
     const empty = s.object(shape);
     shape.late = s.string();

@@ -80,7 +80,7 @@ describe("strings", () => {
   it("checks case in any script", () => {
     accepts(text.uppercase(), "ÉTÉ 1", "");
     refuses(text.uppercase(), "ÉTé", "A\nb");
-    accepts(text.lowercase(), "été 1");
+    accepts(text.lowercase(), "été 1", "ж".repeat(20_000_000));
     refuses(text.lowercase(), "Été");
   });
 
