@@ -46,7 +46,8 @@ export class QueryClient {
   /** For bindings only. */
   hooks: ClientHooks = {};
 
-  #entries = new Set<QueryEntry>();
+  /** By key, which is the quick way to an entry without a source. Any other is under itself. */
+  #entries = new Map<unknown, QueryEntry>();
   /** The entries under each key and tag. */
   #index = new Map<string, Set<QueryEntry>>();
   /** The sources that have entries, each with what stops following its writes. */
@@ -71,19 +72,19 @@ export class QueryClient {
   /** The entry of a key or a query, made empty if there is none. It fetches nothing. */
   entry<T = unknown>(target: string | QueryTarget<T>): QueryEntry<T> {
     const spec = specOf(target);
-    const { key, source, tags = [] } = spec;
-    let known: QueryEntry | undefined;
-    for (const entry of this.#index.get(key) ?? []) {
-      if (entry.spec.key === key && entry.spec.source === source) known = entry;
-    }
+    const { key, source } = spec;
+    const known = source
+      ? this.findAll(spec).find((entry) => entry.spec.key === key)
+      : this.#entries.get(key);
     const entry = known ?? this.#add(key, source);
     if (known?.isExpired(Date.now())) entry.reset();
-    for (const name in spec) {
-      if (name !== "tags") {
-        entry.spec[name as "key"] = spec[name as "key"] ?? entry.spec[name as "key"];
+    if (target !== key) {
+      for (const name in spec) {
+        const option = name as "gcTime";
+        if (name !== "tags") entry.spec[option] = spec[option] ?? entry.spec[option];
       }
+      for (const tag of spec.tags ?? []) this.#tag(entry, tag);
     }
-    for (const tag of tags) this.#tag(entry, tag);
     if (!known) {
       this.hooks.hydrate?.(entry);
       for (const show of this.#writes) show(entry);
@@ -93,7 +94,7 @@ export class QueryClient {
 
   /** The entries that `filter` selects, or all. A key or a tag is found without a scan. */
   findAll(filter: QueryFilter = () => true): QueryEntry[] {
-    if (typeof filter === "function") return [...this.#entries].filter(filter);
+    if (typeof filter === "function") return [...this.#entries.values()].filter(filter);
     const { key, source } = specOf(filter);
     return [...this.#index.get(key) ?? []].filter((it) => !source || it.spec.source === source);
   }
@@ -101,7 +102,7 @@ export class QueryClient {
   /** Like `entry`, but a key that no query has is taken as a tag, and gives its newest entry. */
   resolve<T = unknown>(target: string | QueryTarget<T>): QueryEntry<T> {
     const entry = this.entry(target);
-    if (entry.spec.fetch || entry.confirmed !== undefined) return entry;
+    if (entry.confirmed !== undefined || entry.spec.fetch) return entry;
     return this.findAll(target).findLast((it) => it.spec.fetch) as QueryEntry<T> ?? entry;
   }
 
@@ -139,7 +140,7 @@ export class QueryClient {
   /** Takes the selected entries out of the cache, or all, ending their requests and watches. */
   remove(filter?: QueryFilter): void {
     this.#each(filter, (entry) => {
-      this.#entries.delete(entry);
+      this.#entries.delete(entry.spec.source ? entry : entry.spec.key);
       for (const tag of entry.spec.tags!) {
         const tagged = this.#index.get(tag)!;
         tagged.delete(entry);
@@ -212,7 +213,7 @@ export class QueryClient {
       this.#sources.set(source, followWrites(this, source, this.#writes));
     }
     const entry = new QueryEntry(this, { ...this.options, key, source, tags: [] });
-    this.#entries.add(entry);
+    this.#entries.set(source ? entry : key, entry);
     this.#tag(entry, key);
     return entry;
   }

@@ -158,7 +158,7 @@ export class QueryEntry<T = unknown> {
   invalidate({ restart = true, clear = false }: { restart?: boolean; clear?: boolean } = {}): void {
     batch(() => {
       if (clear) this.#clear(this.#layers.filter((it) => it.isIdempotent));
-      this.#publish({ isInvalidated: true });
+      this.#publish({ ...this.#state, isInvalidated: true });
       if (this.#request && !restart) this.#request.isOutdated = true;
       else if (this.#request || this.#watchers.size) this.#start();
     });
@@ -166,15 +166,12 @@ export class QueryEntry<T = unknown> {
 
   /** Replaces the confirmed data, which is then fresh. A request in flight starts again. */
   setData(data: T): void {
-    batch(() => {
-      this.#trust(false);
-      this.#write(data);
-    });
+    this.#write(data, true);
   }
 
   /** Edits the confirmed data, which stays as fresh as it was. A request in flight starts again. */
   update(edit: (data: T | undefined) => T): void {
-    batch(() => this.#write(edit(this.#confirmed)));
+    this.#write(edit(this.#confirmed), false);
   }
 
   /**
@@ -186,7 +183,7 @@ export class QueryEntry<T = unknown> {
     const { data, hasData } = this.#state;
     const shown = hasData ? apply(data!) : data;
     if (hasData || isIdempotent) this.#layers.push(layer);
-    this.#publish({ data: shown });
+    this.#publish({ ...this.#state, data: shown });
     return {
       commit: (confirm) =>
         batch(() => {
@@ -231,7 +228,7 @@ export class QueryEntry<T = unknown> {
     if (!state) return;
     this.#freshSince = state.hasError ? undefined : Date.now();
     this.#confirmed = state.data;
-    this.#publish({ ...state, data: this.#view(state.hasData) });
+    this.#publish({ ...this.#state, ...state, data: this.#view(state.hasData) });
   }
 
   /** Aborts the request in flight. Its callers get an AbortError, and no error is recorded. */
@@ -264,9 +261,8 @@ export class QueryEntry<T = unknown> {
     });
   }
 
-  #publish(changes: Partial<QueryState<T>>): void {
-    if (contains(this.#state, changes)) return;
-    this.#signal.value = this.#state = { ...this.#state, ...changes };
+  #publish(state: QueryState<T>): void {
+    if (!contains(this.#state, state)) this.#signal.value = this.#state = state;
   }
 
   #view(hasData: boolean): T | undefined {
@@ -282,7 +278,7 @@ export class QueryEntry<T = unknown> {
       const layer = this.#layers.shift()!;
       if (hasData) this.#confirmed = share(data, replay(this.#confirmed!, [layer]));
     }
-    this.#publish({ data: this.#view(hasData) });
+    this.#publish({ ...this.#state, data: this.#view(hasData) });
   }
 
   #take(staleTime?: number): boolean {
@@ -291,29 +287,32 @@ export class QueryEntry<T = unknown> {
     return needsFetch;
   }
 
-  /** Whole data has come: it has every write that has ended, unless it `isInvalidated` already. */
-  #trust(isInvalidated: boolean): void {
-    this.#freshSince = Date.now();
-    this.#layers = outstanding(this.#layers);
-    this.#publish({ isInvalidated });
-  }
-
-  #store(data: T): void {
+  /** Whole data, unlike an edit or one more page, is fresh and has every write that has ended. */
+  #store(data: T, isWhole: boolean, isInvalidated: boolean): void {
+    const now = this.#usedAt = Date.now();
+    if (isWhole) {
+      this.#freshSince = now;
+      if (this.#layers.length) this.#layers = outstanding(this.#layers);
+    }
     this.#confirmed = data;
     this.#publish({
+      ...this.#state,
       data: this.#view(true),
       hasData: true,
       error: undefined,
       hasError: false,
-      dataUpdatedAt: this.#usedAt = Date.now(),
+      dataUpdatedAt: now,
+      isInvalidated,
     });
     this.spec.onData?.(data);
   }
 
-  #write(data: T): void {
+  #write(data: T, isWhole: boolean): void {
     const request = this.#request;
-    this.#store(data);
-    if (request && request === this.#request) this.#start(request.extend);
+    batch(() => {
+      this.#store(data, isWhole, !isWhole && this.#state.isInvalidated);
+      if (request && request === this.#request) this.#start(request.extend);
+    });
   }
 
   #clear(layers: Layer<T>[]): void {
@@ -331,7 +330,7 @@ export class QueryEntry<T = unknown> {
     const request = { controller, extend, isOutdated: !!extend && this.#state.isInvalidated };
     const { signal } = controller;
     const attempt = () => {
-      const fetch = (extend ?? spec).fetch;
+      const { fetch } = extend ?? spec;
       if (fetch) return fetch({ signal, data: this.#confirmed });
       throw new TypeError(
         `Cannot fetch a query: it must have a fetch function, received "${spec.key}"`,
@@ -340,10 +339,9 @@ export class QueryEntry<T = unknown> {
     const settle = (result: Result<T>) =>
       request === this.#request && batch(() => this.#settle(request, result));
     batch(() => {
-      const replaced = this.#request;
+      this.#request?.controller.abort();
       this.#request = request;
-      replaced?.controller.abort();
-      this.#publish({ isFetching: true, extending: extend?.name });
+      this.#publish({ ...this.#state, isFetching: true, extending: extend?.name });
       withRetries(attempt, signal, client.isServer ? {} : { ...spec, debounce })
         .then((data) => settle({ ok: true, data }), (error) => settle({ ok: false, error }));
     });
@@ -355,15 +353,14 @@ export class QueryEntry<T = unknown> {
     try {
       if (!result.ok) throw result.error;
       if (!extend && this.#layers.some((it) => it.status === "pending" && !it.isIdempotent)) {
-        this.#publish({ isInvalidated: true });
+        this.#publish({ ...this.#state, isInvalidated: true });
       } else {
-        if (!extend) this.#trust(isOutdated);
-        this.#store(share(this.#state.data, result.data));
+        this.#store(share(this.#state.data, result.data), !extend, isOutdated);
       }
       for (const caller of callers) caller.resolve(this.#state.data!);
     } catch (error) {
       if (!extend) this.#freshSince = undefined;
-      this.#publish({ error, hasError: true, isInvalidated: isOutdated });
+      this.#publish({ ...this.#state, error, hasError: true, isInvalidated: isOutdated });
       for (const caller of callers) caller.reject(error);
       this.client.options.onError?.(error, this.spec.key);
     }
@@ -376,7 +373,7 @@ export class QueryEntry<T = unknown> {
     this.#callers = new Set();
     this.#request = undefined;
     this.#usedAt = Date.now();
-    this.#publish({ isFetching: false, extending: undefined });
+    this.#publish({ ...this.#state, isFetching: false, extending: undefined });
     return callers;
   }
 

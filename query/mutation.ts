@@ -117,7 +117,7 @@ function commit<Data>(guesses: Guess<Data>[], saved: Data, onSuccess: () => void
  */
 export function mutation<Args extends unknown[], Returned>(
   write: (...args: Args) => Returned,
-  options: MutationOptions<NoInfer<Args>, Unwrapped<Awaited<NoInfer<Returned>>>> = {},
+  options: MutationOptions<Args, Unwrapped<Awaited<NoInfer<Returned>>>> = {},
 ): Mutation<Args, Unwrapped<Awaited<Returned>>> {
   type Data = Unwrapped<Awaited<Returned>>;
   const idle = stateOf<Data>("idle");

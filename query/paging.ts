@@ -103,7 +103,11 @@ export function paged(
       `Cannot page a query: "maxPages" must be at least 1, received ${maxPages}`,
     );
   }
-  return { ...paging, paging, fetch: (context) => refresh(paging, context) };
+  return {
+    ...paging,
+    paging,
+    fetch: (context: FetchContext<Pages<unknown>>) => refresh(paging, context),
+  };
 }
 
 /** Whether there is a page beyond those of `data`, which belongs to the paged query `spec`. */

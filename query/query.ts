@@ -6,7 +6,7 @@ import type { ConnectionStatus } from "./descriptor.ts";
 import type { QueryEntry } from "./entry.ts";
 import { type CacheOptions, checkOptions, configure, type QueryTarget } from "./spec.ts";
 import { EMPTY, type QueryState } from "./state.ts";
-import { follow, type QueryThunk } from "./thunk.ts";
+import { follow, type QueryThunk, type ThunkSpec } from "./thunk.ts";
 import { connectionOf, watch, type WatchOptions } from "./watch.ts";
 
 /** Options of `query`. */
@@ -65,7 +65,7 @@ export function startQuery<T, E>(
   const client = options.client ?? untracked(getDefaultClient);
   const spec = typeof target === "function"
     ? follow(target, client, options)
-    : signal(configure(target, options));
+    : signal<ThunkSpec<T>>(configure(target, options));
   const entry = signal<QueryEntry<T>>();
   /** What is shown while there is no entry, and so also after `dispose`. */
   const detached = signal<QueryState<T>>(EMPTY);
@@ -80,7 +80,8 @@ export function startQuery<T, E>(
       const next = entry.value = current && client.entry(current);
       if (!next) return;
       const unwatch = watch(next, options);
-      next.load(options);
+      // A promise's request has been sent, so there is nothing left to put off.
+      next.load(current!.running ? { ...options, debounce: 0 } : options);
       return unwatch;
     });
   });

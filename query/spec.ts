@@ -18,7 +18,7 @@ export interface CacheOptions {
 }
 
 /** What a fetch function is given. */
-export interface FetchContext<T> {
+export interface FetchContext<T = unknown> {
   /** Aborts when the result is no longer wanted. */
   readonly signal: AbortSignal;
   /** The entry's confirmed data so far. */
@@ -30,7 +30,7 @@ export interface QuerySpec<T> extends CacheOptions {
   /** The entry's name. `queryKey` makes one from arguments. */
   key: string;
   /** Gets the data, or throws. */
-  fetch?(context: FetchContext<NoInfer<T>>): T | PromiseLike<T>;
+  fetch?(context: FetchContext): T | PromiseLike<T>;
   /** More names that `invalidate` finds the entry by. Many entries can share one. */
   tags?: readonly string[];
   /** The client whose writes and live events concern the entry. */

@@ -1,6 +1,6 @@
 import { effect, type ReadonlySignal, signal, untracked } from "@preact/signals-core";
 import type { QueryClient } from "./client.ts";
-import { seed } from "./cache_store.ts";
+
 import type { QueryOptions } from "./query.ts";
 import { after } from "./retry.ts";
 import { configure, type QuerySpec, type QueryTarget } from "./spec.ts";
@@ -13,10 +13,10 @@ export type QueryThunk<T, E = unknown> = (
   context: { signal: AbortSignal },
 ) => QueryTarget<T, E> | Promise<T> | null | undefined;
 
-type Current<T> = ReadonlySignal<QuerySpec<T> | undefined>;
+type Current<T> = ReadonlySignal<ThunkSpec<T> | undefined>;
 
 /** A promise's spec gives its thunk's signal while that runs, for other queries with its key. */
-type PromiseSpec<T> = QuerySpec<T> & { running?(): Current<T> | undefined };
+export type ThunkSpec<T> = QuerySpec<T> & { running?(): Current<T> | undefined };
 
 let anonymous = 0;
 
@@ -27,7 +27,7 @@ export function follow<T>(
   options: QueryOptions<T>,
 ): Current<T> {
   const key = options.key ?? `#${++anonymous}`;
-  const shared = (client.findAll(key)[0]?.spec as PromiseSpec<T> | undefined)?.running?.();
+  const shared = (client.findAll(key)[0]?.spec as ThunkSpec<T> | undefined)?.running?.();
   if (shared) return shared;
   let stop: (() => void) | undefined;
 
@@ -35,7 +35,7 @@ export function follow<T>(
   function adopt(promise: Promise<T>, controller: AbortController, isChange: boolean) {
     let isUnused = true;
     promise.then(undefined, () => {});
-    const spec: PromiseSpec<T> = configure({
+    const spec: ThunkSpec<T> = configure({
       key,
       dehydrate: !!options.key,
       fetch({ signal }) {
@@ -46,12 +46,12 @@ export function follow<T>(
       },
     }, options);
     spec.running = () => stop && current;
-    const entry = client.entry(spec);
-    if (isChange) entry.invalidate({ clear: true });
-    else seed(entry, options.cache);
-    entry.load({ staleTime: options.staleTime });
-    if (isUnused) controller.abort();
-    isUnused = false;
+    if (isChange) client.entry(spec).invalidate({ clear: true });
+    // The query loads the entry in this tick, or else has no need of the request.
+    queueMicrotask(() => {
+      if (isUnused) controller.abort();
+      isUnused = false;
+    });
     return spec;
   }
 
@@ -71,6 +71,7 @@ export function follow<T>(
       } catch (error) {
         target = Promise.reject(error);
       }
+      // A descriptor has a `then` too.
       isPromise = !!target && "then" in target && !("send" in target);
       current.value = untracked(() => {
         if (isPromise) return adopt(target as Promise<T>, controller, isChange);

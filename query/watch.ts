@@ -113,6 +113,7 @@ export function watch<T>(entry: QueryEntry<T>, options: WatchOptions<T> = {}): (
     stops.push(() => target?.removeEventListener?.(type, listener));
   };
   untracked(() => {
+    // A server has no use for the triggers, and its visitors would share the store.
     if (client.isServer) return;
     if (live) stops.push(followLive(entry));
     if (cache) stops.push(mirror(entry, cache));

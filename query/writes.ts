@@ -28,17 +28,13 @@ function patch(data: unknown, spec: QuerySpec<unknown>, write: Write, values: un
   const { idField, kind } = spec.entity!;
   const isDelete = write.kind === "delete";
   const isTarget = (row?: Row) => String(row?.[idField]) === write.id;
-  if (kind === "get") {
-    if (!isTarget(data as Row)) return data;
-    return isDelete ? undefined : merge(data as Row, values);
-  }
+  const change = (row: Row) => !isTarget(row) ? row : isDelete ? undefined : merge(row, values);
+  if (kind === "get") return change(data as Row);
   const rowsOf = (list: List) => (Array.isArray(list) ? list : list?.items) ?? [];
   const lists = spec.paging ? (data as { pages: List[] }).pages : [data as List];
   if (!lists.some((list) => rowsOf(list).some(isTarget))) return data;
   const pages = lists.map((list) => {
-    const items = isDelete
-      ? rowsOf(list).filter((row) => !isTarget(row))
-      : rowsOf(list).map((row) => isTarget(row) ? merge(row, values) : row);
+    const items = rowsOf(list).flatMap((row) => change(row) ?? []);
     if (Array.isArray(list)) return items;
     return isDelete && list.total ? { ...list, items, total: list.total - 1 } : { ...list, items };
   });

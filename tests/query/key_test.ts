@@ -77,7 +77,7 @@ describe("queryKey", () => {
     assertThrows(() => keyOf(deep), TypeError, "more than 100 levels");
   });
 
-  it("agrees with deep equality on random values", () => {
+  it("agrees with deep equality on random values", async () => {
     const leaf = fc.constantFrom<unknown>(1, "1", 1n, ",", '"', null, new Date(1));
     const { value } = fc.letrec<{ value: unknown }>((tie) => ({
       value: fc.oneof(
@@ -87,7 +87,7 @@ describe("queryKey", () => {
         fc.dictionary(fc.constantFrom("a", "b"), tie("value"), { noNullPrototype: true }),
       ),
     }));
-    fc.assert(
+    await fc.assert(
       fc.property(value, value, (a, b) => (keyOf(a) === keyOf(b)) === isDeepStrictEqual(a, b)),
       { seed: 7, numRuns: 3000 },
     );

@@ -85,6 +85,14 @@ describe("query", () => {
     assertEquals([data, pairs], [[undefined, ["oak"]], [[true, false], [false, true]]]);
   });
 
+  it("goes by its own staleTime, not that of another view", async () => {
+    const client = new QueryClient(), gate = new Gate<string>();
+    query(gate.spec("a"), { client, staleTime: Infinity });
+    await gate.last.resolve("oak");
+    assert(!query(gate.spec("a"), { client, staleTime: Infinity }).revalidating);
+    assert(query(gate.spec("a"), { client }).revalidating);
+  });
+
   it("sees a write at once, inside a batch too", () => {
     const client = new QueryClient(), view = query(new Gate().spec("a"), { client });
     batch(() => {
@@ -282,12 +290,13 @@ describe("a thunk that returns a promise", () => {
     assertEquals(views.map(({ data }) => data), ["a", "b"]);
   });
 
-  it("aborts its request when the cache is fresh, and sends one when a store is stale", () => {
+  it("aborts its request when the cache is fresh, and sends one when a store is stale", async () => {
     const gate = new Gate<string>(), cache = new Map([["k", "stored"]]);
     for (const staleTime of [Infinity, 0]) {
       const options = { client: new QueryClient(), key: "k", cache, staleTime };
       assertEquals(query((context) => gate.enter(0, context), options).data, "stored");
     }
+    await flush();
     assertEquals(gate.calls.map(({ signal }) => signal.aborted), [true, false]);
   });
 
