@@ -31,7 +31,7 @@ export async function assertRoundTrips(
       allowDataLoss: true,
     });
 
-  const property = fc.asyncProperty(schemaPair, async (pair) => {
+  const property = fc.property(schemaPair, async (pair) => {
     const [before, after] = [build(pair, 0), build(pair, 1)];
     await bench.emptyDatabase();
     await bench.emptyFolder();
