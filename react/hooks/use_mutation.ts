@@ -19,10 +19,10 @@ export interface UseMutation {
     shared: ChunkMutation<Args, Data> | Mutation<Args, Data>,
   ): UseMutationResult<Args, Data>;
   /** Any function that writes, such as `api.tasks.create`. The state is the component's own. */
-  <Args extends unknown[], Returned>(
-    write: (...args: Args) => Returned,
-    options?: MutationOptions<NoInfer<Args>, Unwrapped<Awaited<NoInfer<Returned>>>>,
-  ): UseMutationResult<Args, Unwrapped<Awaited<Returned>>>;
+  <Write extends (...args: never[]) => unknown>(
+    write: Write,
+    options?: MutationOptions<Parameters<Write>, Unwrapped<Awaited<ReturnType<Write>>>>,
+  ): UseMutationResult<Parameters<Write>, Unwrapped<Awaited<ReturnType<Write>>>>;
 }
 
 type AnyMutation = Mutation<unknown[], unknown>;
@@ -56,7 +56,9 @@ export function mutationHook(binding: Binding): UseMutation {
           return options?.[name] ?? (name === "client" ? clientOf() : undefined);
         },
       });
-      const write = shared ?? mutation((...args) => latest.current.target(...args), current);
+      const { meta } = target as { meta?: unknown };
+      const call = Object.assign((...args: unknown[]) => latest.current.target(...args), { meta });
+      const write = shared ?? mutation(call, current);
       const { mutate, mutateAsync, reset } = write;
       const track = createTracker();
       return () => track({ ...write.snapshot, mutate, mutateAsync, reset });
