@@ -191,7 +191,8 @@ export function mutation<Args extends unknown[], Returned>(
   }
 
   return withGetters({
-    mutateAsync,
+    // With a contract method's `meta`, `form(mutateAsync)` keeps the schema and the action.
+    mutateAsync: Object.assign(mutateAsync, { meta: (write as { meta?: unknown }).meta }),
     mutate: (...args: Args) => mutateAsync(...args).catch(() => undefined),
     reset: () => void (latest.value = undefined),
   }, {
