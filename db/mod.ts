@@ -73,7 +73,7 @@ export {
   type Snapshot,
 } from "./migrate/mod.ts";
 export type { DbHooks, DbPlugin, HookContext } from "./plugin/mod.ts";
-export { DbError } from "./db_error.ts";
+export { DbError } from "./postgres/db_error.ts";
 export { ConnectionError } from "./postgres/mod.ts";
 export type { Arithmetic, CreateData, KeyValues, NewValue, UpdateData } from "./query/data.ts";
 export { QueryError, TenantError } from "./query/errors.ts";

@@ -1,5 +1,5 @@
 import { ConnectionError, PostgresError } from "../postgres/mod.ts";
-import { DbError } from "../db_error.ts";
+import { DbError } from "../postgres/db_error.ts";
 import { FieldError } from "./errors.ts";
 
 /** An error explained for a developer. */
@@ -27,6 +27,8 @@ const SUGGESTIONS = new Map([
   ["TOO_MANY_ROWS", "Filter by a unique key, or use updateMany or deleteMany"],
   ["INVALID_QUERY", "Correct the query's options; no SQL was sent"],
   ["TENANT", "Query through db.withTenant(id), or db.unscoped() for all tenants"],
+  ["QUERY_TIMEOUT", "Make the query faster, or raise the pool's queryTimeout"],
+  ["UNREADABLE_VALUE", "Cast the column to text, or see the int8 and timestamps options"],
   ["23503", FOREIGN_KEY],
   ["23001", FOREIGN_KEY],
   ["23514", "Change the values so that they satisfy the constraint"],
@@ -58,7 +60,7 @@ function suggestionFor(error: DbError | PostgresError, column: string | undefine
   if (known) return known;
   if (error instanceof ConnectionError) return "Check that the server runs and the URL is right";
   const hint = [error, error.cause].find((source) => source instanceof PostgresError)?.hint;
-  return hint ?? `Look up the code ${error.code} in the Postgres manual's list of errors`;
+  return hint ?? `See the error's message and cause; its code is ${error.code}`;
 }
 
 /** Explains an error of the client or the driver. Gives null for any other. */

@@ -1,4 +1,4 @@
-import { DbError } from "../db_error.ts";
+import { DbError } from "../postgres/db_error.ts";
 
 /** What a {@linkcode FieldError} is made from. */
 export interface FieldErrorDetails {
@@ -16,7 +16,7 @@ export interface FieldErrorDetails {
   readonly cause?: unknown;
 }
 
-/** A write or a value that was refused, with the fields at fault. Its message has no values. */
+/** A write or a value that was refused, with the fields at fault. */
 export class FieldError extends DbError {
   /** The fields at fault, by their TypeScript names, without the tenant column. May be empty. */
   readonly fields: readonly string[];

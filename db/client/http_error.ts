@@ -1,6 +1,6 @@
-import { ConnectionError } from "../postgres/mod.ts";
-import { DbError } from "../db_error.ts";
-import { FieldError } from "./errors.ts";
+import { ConnectionError, QueryTimeoutError } from "../postgres/mod.ts";
+import { DbError } from "../postgres/db_error.ts";
+import { FieldError, InvalidValueError } from "./errors.ts";
 
 /** What a response may say of an error: no SQL, no values and no hidden field. */
 export interface HttpErrorBody {
@@ -38,9 +38,9 @@ const ANSWERS = new Map<string, Answer>([
 ]);
 
 function answerTo(error: unknown): Answer {
-  if (error instanceof ConnectionError) return UNAVAILABLE;
+  if (error instanceof ConnectionError || error instanceof QueryTimeoutError) return UNAVAILABLE;
   if (!(error instanceof DbError)) return INTERNAL;
-  return ANSWERS.get(error.code) ?? (error.code.startsWith("22") ? INVALID : INTERNAL);
+  return ANSWERS.get(error.code) ?? (error instanceof InvalidValueError ? INVALID : INTERNAL);
 }
 
 /** The status and body for an error. One that is not the caller's fault is a bare 500 or 503. */

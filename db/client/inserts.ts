@@ -3,18 +3,14 @@ import { arrayOf, booleanOf, columnOf, type Fields, objectOf } from "../query/in
 import { givenColumns, insertRows } from "../query/insert.ts";
 import { conflictKey, fixedColumn, isKeyValue } from "../query/unique_key.ts";
 import { tenantOf } from "../query/tenant.ts";
+import { assertWholeKeys } from "../query/tenant_writes.ts";
 import type { ResolvedColumn, ResolvedKey } from "../table/resolved.ts";
 import { takenKey } from "./translate_error.ts";
 import type { Outcome, Write } from "./write.ts";
 
-function copyRows(write: Write, data: unknown): Fields[] {
-  return Array.from(arrayOf(write.table, "data", data), (row) => write.copy("data[]", row));
-}
-
-export async function createRows(write: Write, data: unknown, skip: unknown): Promise<Outcome> {
+export async function createRows(write: Write, rows: Fields[], skip: unknown): Promise<Outcome> {
   const { session, table, returning } = write;
   const onConflict = booleanOf(table, "skipDuplicates", skip ?? false) ? "ignore" : undefined;
-  const rows = copyRows(write, data);
   await write.admitRows(rows);
   return await write.run(insertRows(table, session.scope, { rows, onConflict, returning }));
 }
@@ -50,7 +46,7 @@ export async function upsertRows(write: Write, options: Fields): Promise<Outcome
   const columnsIn = (name: string, fields: unknown) =>
     arrayOf(table, name, fields).map((field) => columnOf(table, field));
   const key = conflictKey(table, scope, columnsIn("on", options.on ?? table.definition.primaryKey));
-  const rows = copyRows(write, options.data);
+  const rows = write.copyAll(options.data);
   const fixed = [...key.columns, ...table.primaryKey?.columns ?? [], fixedColumn(table, scope)];
   // Chosen before the hooks run, so that what beforeCreate adds goes to new rows only.
   let copy = options.update === undefined
@@ -63,6 +59,7 @@ export async function upsertRows(write: Write, options: Fields): Promise<Outcome
   if (gap) {
     refuse(table, `every row must give "${gap.field}", or a stored value would be overwritten`);
   }
+  assertWholeKeys(table, scope, copy, key.columns);
   const isScoped = tenantOf(table, scope) !== undefined;
   const verify = (count: number) => {
     if (count < rows.length) throw takenKey(table, key);

@@ -40,9 +40,8 @@ export class TableReader {
     return { session: client.#session, table: client.#table };
   }
 
-  async findOne(given: unknown = {}): Promise<Fields | null> {
-    const options = optionsOf(this.#table, given, FIND_ONE);
-    return (await this.#find(options, 1))[0] ?? null;
+  findOne(given?: unknown): Promise<Fields | null> {
+    return this.#find(given, 1) as Promise<Fields | null>;
   }
 
   async findOneOrThrow(given?: unknown): Promise<Fields> {
@@ -52,14 +51,17 @@ export class TableReader {
     throw new NotFoundError(`Cannot find a row of "${key}": none matches`, name);
   }
 
-  async findMany(given: unknown = {}): Promise<Fields[]> {
-    return await this.#find(optionsOf(this.#table, given, FIND_MANY));
+  findMany(given?: unknown): Promise<Fields[]> {
+    return this.#find(given) as Promise<Fields[]>;
   }
 
   async findManyAndCount(given: unknown = {}): Promise<{ rows: Fields[]; count: number }> {
     const options = optionsOf(this.#table, given, FIND_MANY);
     const { where, signal } = options;
-    const [rows, count] = await Promise.all([this.#find(options), this.count({ where, signal })]);
+    const [rows, count] = await Promise.all([
+      this.findMany(options),
+      this.count({ where, signal }),
+    ]);
     return { rows, count };
   }
 
@@ -72,19 +74,21 @@ export class TableReader {
     yield* session.stream(statement, options.signal as Signal);
   }
 
-  async #find(options: Fields, limit?: 1): Promise<Fields[]> {
-    const [session, table] = [this.#session, this.#table];
+  async #find(given: unknown = {}, only?: 1): Promise<Fields[] | Fields | null> {
+    const session = this.#session;
+    const table = this.#table;
+    const options = optionsOf(table, given, only ? FIND_ONE : FIND_MANY);
     const signal = options.signal as Signal;
     const projection = new Projection(table, options);
     const loads = planLoads(projection, session.scope);
-    let selection = this.#selection(options, projection, limit);
+    let selection = this.#selection(options, projection, only);
     if (options.cursor !== undefined) {
       selection = { ...selection, after: await this.#after(options, selection) };
     }
     const { rows } = await session.read(selectRows(table, session.scope, selection), signal);
     if (loads.length > 0) await loadRelations(session, loads, rows, signal);
     projection.trim(rows);
-    return rows;
+    return only ? rows[0] ?? null : rows;
   }
 
   #selection(options: Fields, { list }: Projection, only?: 1): Selection {

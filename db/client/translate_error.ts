@@ -1,6 +1,6 @@
 // Turns the driver's errors into ones that speak of tables and fields. They are made here, in the
 // caller's chain of awaits, so that their stacks lead to the query.
-import { DbError } from "../db_error.ts";
+import { DbError } from "../postgres/db_error.ts";
 import { PostgresError, ValueError } from "../postgres/mod.ts";
 import type { Statement } from "../query/statement.ts";
 import type { Link, ResolvedColumn, ResolvedSchema, ResolvedTable } from "../table/resolved.ts";
@@ -80,7 +80,10 @@ export function translateError(
 ): unknown {
   const own = statement?.table;
   if (error instanceof ValueError) {
-    return invalidValue(own, statement?.sources[error.index ?? -1], error.message, error);
+    const { index, message } = error;
+    if (index !== undefined) return invalidValue(own, statement?.sources[index], message, error);
+    // A stored value that JavaScript cannot hold is not the caller's fault.
+    return new DbError(message, { code: "UNREADABLE_VALUE", table: own?.name, cause: error });
   }
   if (!(error instanceof PostgresError)) return error;
   const { code, constraint } = error;
@@ -98,6 +101,16 @@ export function translateError(
   if (code.startsWith("22")) {
     const column = statement && refusedColumn(statement, error);
     return invalidValue(own, column, error.message, error, code);
+  }
+  if (code === "54000" && /^(index_form_tuple|_bt_check_third_page)/.test(error.routine ?? "")) {
+    const column = statement && longestColumn(statement);
+    return invalidValue(
+      own,
+      column,
+      `it is too long for its index (${error.message})`,
+      error,
+      code,
+    );
   }
   const action = own ? `query "${own.key}"` : "run SQL";
   const table = error.table ?? own?.name;
@@ -133,4 +146,18 @@ function overflows({ meta }: ResolvedColumn, value: unknown, code: string): bool
   if (code !== "22003" || meta.kind !== "decimal") return false;
   return Math.abs(Number(value)) + 0.5 * 10 ** -meta.scale! >=
     10 ** (meta.precision! - meta.scale!);
+}
+
+/** The indexed column with the longest value. Postgres does not always say which index is full. */
+function longestColumn({ table, sources, params }: Statement): ResolvedColumn | undefined {
+  const keys = [table.primaryKey ?? [], table.uniques, table.indexes].flat();
+  let longest: { column?: ResolvedColumn; length: number } = { length: 0 };
+  for (const [at, column] of sources.entries()) {
+    if (!column || !keys.some((key) => key.columns.includes(column))) continue;
+    for (const value of [params[at]].flat()) {
+      const length = typeof value === "string" ? value.length : 0;
+      if (length > longest.length) longest = { column, length };
+    }
+  }
+  return longest.column;
 }

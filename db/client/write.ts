@@ -1,7 +1,7 @@
 // The steps that all writes share: before the statement, and after it.
 import type { HookContext } from "../plugin/plugin.ts";
 import { describe, refuse } from "../query/errors.ts";
-import { columnOf, type Fields } from "../query/input.ts";
+import { arrayOf, columnOf, type Fields } from "../query/input.ts";
 import { Projection } from "../query/projection.ts";
 import type { Statement } from "../query/statement.ts";
 import { tenantOf } from "../query/tenant.ts";
@@ -74,13 +74,15 @@ export class Write {
 
   /** A copy of the caller's data, which hooks and the tenant may then change. */
   copy(name: string, data: unknown): Fields {
-    if (
-      typeof data !== "object" || data === null || Array.isArray(data) ||
-      "then" in data && typeof data.then === "function"
-    ) {
+    // A promise that was not awaited would pass for an update of nothing.
+    if (typeof data !== "object" || !data || Array.isArray(data) || data instanceof Promise) {
       refuse(this.table, `"${name}" must be an object of fields, received ${describe(data)}`);
     }
     return Object.assign(Object.create(NOTHING), data);
+  }
+
+  copyAll(data: unknown): Fields[] {
+    return Array.from(arrayOf(this.table, "data", data), (row) => this.copy("data[]", row));
   }
 
   hook(name: HookName, ...args: unknown[]): Promise<void> | undefined {

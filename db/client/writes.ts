@@ -1,6 +1,6 @@
 import { type Fields, optionsOf } from "../query/input.ts";
 import { selectRows } from "../query/select.ts";
-import { pinnedKey } from "../query/unique_key.ts";
+import { pinsPrimaryKey } from "../query/unique_key.ts";
 import { assertWhere, changeRows } from "../query/update.ts";
 import { NotFoundError, TooManyRowsError } from "./errors.ts";
 import { createRows, upsertRow, upsertRows } from "./inserts.ts";
@@ -20,17 +20,20 @@ export class TableWriter extends TableReader {
 
   async create(given: unknown): Promise<Fields> {
     const [write, { data }] = this.#begin("create", given, ["data", ...SHAPE]);
-    return await only(write, await createRows(write, [data], false));
+    return await only(write, await createRows(write, [write.copy("data", data)], false));
   }
 
   async createMany(given: unknown): Promise<{ count: number }> {
     const [write, options] = this.#begin("create", given, ["data", "skipDuplicates"]);
-    return await counted(write, await createRows(write, options.data, options.skipDuplicates));
+    return await counted(
+      write,
+      await createRows(write, write.copyAll(options.data), options.skipDuplicates),
+    );
   }
 
   async createManyAndReturn(given: unknown): Promise<Fields[]> {
     const [write, options] = this.#begin("create", given, ["data", "skipDuplicates", ...SHAPE]);
-    const { rows } = await createRows(write, options.data, options.skipDuplicates);
+    const { rows } = await createRows(write, write.copyAll(options.data), options.skipDuplicates);
     return await write.finish(rows);
   }
 
@@ -95,7 +98,7 @@ async function change(
   if (!single || outcome.count > 0) return outcome;
 
   const action = `Cannot ${data ? "update" : "delete"} a row of "${table.key}"`;
-  if (!pinnedKey(table, session.scope, where)) {
+  if (!pinsPrimaryKey(table, session.scope, where)) {
     const matches = selectRows(table, session.scope, { list: "1", where, terms: [], limit: 2 });
     if ((await session.write(matches, signal)).rows.length > 1) {
       throw new TooManyRowsError(`${action}: exactly one must match, received several`, table.name);

@@ -1,4 +1,4 @@
-import { DbError } from "../db_error.ts";
+import { DbError } from "../postgres/db_error.ts";
 import type { ResolvedTable } from "../table/resolved.ts";
 
 /** A query that was refused before any SQL was sent: an unknown column, `undefined` and the like. */

@@ -81,6 +81,24 @@ export function parentChecks(
   });
 }
 
+/** Refuses to change part of a key that needs a check: new and old parts could name any row. */
+export function assertWholeKeys(
+  table: ResolvedTable,
+  scope: Scope,
+  changed: readonly ResolvedColumn[],
+  known: readonly ResolvedColumn[],
+): void {
+  if (typeof scope === "string") return;
+  const given = [...changed, ...known, fixedColumn(table, scope)];
+  for (const link of table.links) {
+    const kept = link.columns.find((column) => !given.includes(column));
+    if (!kept || !link.columns.some((column) => changed.includes(column))) continue;
+    if (needsCheck(table, link)) {
+      refuseWrite(table, `"${kept.field}" must change with the rest of its key`);
+    }
+  }
+}
+
 function needsCheck(table: ResolvedTable, link: Link): boolean {
   const theirs = link.target.tenancy;
   if (!theirs) return false;

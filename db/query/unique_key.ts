@@ -39,6 +39,14 @@ export function pinnedKey(
   );
 }
 
+/**
+ * Whether `where` gives the whole primary key. Other keys are not trusted so far, since the
+ * migration that adds one may not have run yet.
+ */
+export function pinsPrimaryKey(table: ResolvedTable, scope: Scope, where: unknown): boolean {
+  return table.primaryKey !== undefined && pinnedKey(table, scope, where) === table.primaryKey;
+}
+
 /** The unique key made of exactly these columns, with or without the scope's. */
 export function conflictKey(
   table: ResolvedTable,

@@ -4,7 +4,7 @@ import { refuse } from "./errors.ts";
 import { columnOf, type Fields, isPlainObject } from "./input.ts";
 import { and, type Scope, Statement } from "./statement.ts";
 import { tenantCondition } from "./tenant.ts";
-import { pinnedKey } from "./unique_key.ts";
+import { pinsPrimaryKey } from "./unique_key.ts";
 import { condition } from "./where.ts";
 
 export interface Change {
@@ -38,7 +38,7 @@ export function changeRows(table: ResolvedTable, scope: Scope, change: Change): 
   const filter = condition(statement, table, name, where, 0) ||
     refuse(table, 'every condition of "where" was skipped; pass {} to mean every row');
   let rows = and(tenantCondition(statement, table, name), filter);
-  if (single && !pinnedKey(table, scope, where)) {
+  if (single && !pinsPrimaryKey(table, scope, where)) {
     // Counted in the write's own snapshot, so there is nothing to roll back.
     rows += ` AND (SELECT count(*) FROM (SELECT 1 FROM ${name} WHERE ${rows} LIMIT 2) "#n") = 1`;
   }

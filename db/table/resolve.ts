@@ -20,7 +20,7 @@ const INDEX_METHODS = ["btree", "hash", "gin", "gist", "spgist", "brin"];
 
 /** Works out database names, keys, relations and tenancy. Throws if the definitions conflict. */
 export function resolveSchema(
-  entries: Tables,
+  listed: Tables,
   { casing = "snake_case" }: { casing?: Casing | undefined } = {},
 ): ResolvedSchema {
   if (casing !== "snake_case" && casing !== "camelCase") {
@@ -28,12 +28,12 @@ export function resolveSchema(
       `Cannot use tables: "casing" must be "snake_case" or "camelCase", received "${casing}"`,
     );
   }
-  if (typeof entries !== "object" || entries === null) {
-    throw new TypeError(`Cannot use tables: "tables" must be an object, received ${entries}`);
+  if (typeof listed !== "object" || listed === null) {
+    throw new TypeError(`Cannot use tables: "tables" must be an object, received ${listed}`);
   }
+  const entries = withJoinTables(listed);
   const tables = new Map<string, ResolvedTable>();
   for (const [key, entry] of Object.entries(entries)) {
-    if (!isTable(entry?.table)) refuseTable({ name: key }, "it must be given as d.entry(table)");
     tables.set(key, resolveTable(key, entry.table, casing));
   }
   const all = [...tables.values()];
@@ -47,6 +47,22 @@ export function resolveSchema(
   for (const table of all) indexTenantColumn(table);
   assertDistinctObjectNames(all);
   return { tables, enums: enumsOf(all), tenants };
+}
+
+/** A join table that is never queried by itself need not be listed. */
+function withJoinTables(listed: Tables): Tables {
+  const entries = { ...listed };
+  for (const [key, entry] of Object.entries(listed)) {
+    if (!isTable(entry?.table)) refuseTable({ name: key }, "it must be given as d.entry(table)");
+  }
+  for (const relation of Object.values(listed).flatMap((entry) => Object.values(entry.relations))) {
+    const table = relation?.join?.table();
+    if (!isTable(table) || Object.values(entries).some((e) => e.table.name === table.name)) {
+      continue;
+    }
+    entries[table.name] ??= { table, relations: {} };
+  }
+  return entries;
 }
 
 function resolveTable(key: string, definition: Table, casing: Casing): ResolvedTable {

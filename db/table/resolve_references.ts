@@ -45,7 +45,7 @@ class ReferenceResolver {
     options: RelationOptions,
   ): Link {
     const columns = columnsOf(owner, fields);
-    const targetFields = listOf(options.references ?? target.definition.primaryKey);
+    const targetFields = listOf(options.references ?? defaultKey(target));
     const targetColumns = columnsOf(target, targetFields);
     // The tenant column joins a key by itself, so it may be left out of one that has it.
     const tenantAt = targetColumns.findIndex(({ meta }) => meta.tenant);
@@ -105,6 +105,10 @@ class ReferenceResolver {
   }
 }
 
+function defaultKey({ definition: { primaryKey }, fields }: ResolvedTable): readonly string[] {
+  return primaryKey.length === 0 && fields.has("id") ? ["id"] : primaryKey;
+}
+
 function columnsOf(table: ResolvedTable, fields: readonly string[]): ResolvedColumn[] {
   return fields.map((field) =>
     table.fields.get(field) ?? refuseTable(table, `a key must name its fields, received "${field}"`)
@@ -136,7 +140,8 @@ export function resolveReferences(tables: readonly ResolvedTable[], entries: Tab
 /** Fills in each table's `foreignKeys`, once tenancy is known. */
 export function addForeignKeys(references: readonly Reference[]): void {
   for (const { owner, link, options } of references) {
-    if (options.constraint === false) continue;
+    const isAskedFor = Boolean(options.name ?? options.onDelete ?? options.onUpdate);
+    if (!(options.constraint ?? (isAskedFor || leadsToKey(link)))) continue;
     const onDelete = actionOf(owner, link, options.onDelete);
     const onUpdate = actionOf(owner, link, options.onUpdate);
     const name = options.name ?? objectName(owner.name, namesOf(link.columns), "fkey");
@@ -146,6 +151,12 @@ export function addForeignKeys(references: readonly Reference[]): void {
     }
     owner.foreignKeys.push({ ...key, name, onDelete, onUpdate, declaredColumns: link.columns });
   }
+}
+
+/** Postgres allows a foreign key only to unique columns. A relation to others goes without one. */
+function leadsToKey({ target, targetColumns }: Link): boolean {
+  const own = (columns: readonly ResolvedColumn[]) => columns.filter(({ meta }) => !meta.tenant);
+  return uniqueKeysOf(target).some((key) => sameColumns(own(key.columns), own(targetColumns)));
 }
 
 function actionOf(

@@ -72,6 +72,19 @@ describe("errors", () => {
     }
   });
 
+  it("takes a text too long for its index as bad input", async () => {
+    for (const ids of [150, 600]) {
+      const serialNo = Array.from({ length: ids }, () => crypto.randomUUID()).join("");
+      const error = await assertRejects(create({ serialNo }), InvalidValueError, "too long");
+      assertEquals([dbErrorToHttpError(error).status, error.fields], [422, ["serialNo"]]);
+    }
+  });
+
+  it("does not blame the caller for a stored value that it cannot read", async () => {
+    const read = () => t.db.query(sql`select 9007199254741007::int8`);
+    assertEquals(dbErrorToHttpError(await assertRejects(read, DbError, "int8")).status, 500);
+  });
+
   it("refuses to delete a row that another refers to", async () => {
     const { id } = await create({ serialNo: "first" })();
     await create({ serialNo: "second", nextId: id })();

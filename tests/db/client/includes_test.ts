@@ -129,3 +129,23 @@ describe("include by keys that are not plain ids", () => {
     assertEquals(rows.map(({ id, replies }) => [id, idsOf(replies)]), [[1, [2]]]);
   });
 });
+
+describe("include with the least that can be declared", () => {
+  const people = d.table("people", { id: d.integer(), name: d.text() });
+  const clubs = d.table("clubs", { id: d.integer().primaryKey() });
+  const members = d.table("members", { personId: d.integer(), clubId: d.integer() });
+  const t = useDatabase({
+    people: d.entry(people, {
+      clubs: d.ref.many(() => clubs).through(() => members, "personId", "clubId"),
+    }),
+    clubs: d.entry(clubs),
+  });
+
+  it("needs neither a primary key nor the join table in tables", async () => {
+    await t.db.people.create({ data: { id: 1, name: "Al" } });
+    await t.db.clubs.createMany({ data: [{ id: 7 }, { id: 8 }] });
+    await t.db.query(sql`insert into members values (1, 8)`);
+    const rows = await t.db.people.findMany({ include: { clubs: true } });
+    assertEquals(rows, [{ id: 1, name: "Al", clubs: [{ id: 8 }] }]);
+  });
+});

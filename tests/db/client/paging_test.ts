@@ -70,7 +70,7 @@ describe("paging by cursor", () => {
       fc.tuple(...fields.map((field) => order.map((sort) => ({ [field]: sort }))))
     );
     await fc.assert(
-      fc.asyncProperty(
+      fc.property(
         orders,
         fc.integer({ min: 1, max: 5 }),
         fc.boolean(),

@@ -67,7 +67,7 @@ describe("row-level security", () => {
     assertEquals([await db.unscoped().orgs.count(), await db.currencies.count()], [2, 1]);
   });
 
-  it("inserts in bulk, which COPY could not", async () => {
+  it("inserts in bulk", async () => {
     const data = Array.from({ length: 1000 }, (_, at) => ({ id: at + 10, amount: 0 }));
     assertEquals(await db.withTenant(ALDER).clients.createMany({ data }), { count: 1000 });
   });

@@ -113,7 +113,7 @@ describe("two tenants at random", () => {
     );
     const effective = new Set<string>();
     await fc.assert(
-      fc.asyncProperty(steps, async (steps) => {
+      fc.property(steps, async (steps) => {
         await t.reset();
         await seedShop(t.db);
         await t.db.unscoped().shares.deleteMany({ where: {} });

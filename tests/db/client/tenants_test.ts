@@ -179,3 +179,35 @@ describe("tenants", () => {
     assertEquals(await t.db.transaction((tx) => tx.withTenant(BIRCH).notes.sum("amount")), 20);
   });
 });
+
+describe("tenants with integer ids and composite keys", () => {
+  const teams = d.table("teams", { id: d.serial().primaryKey() });
+  const rooms = d.table(
+    "rooms",
+    { teamId: d.tenant(teams), floor: d.integer(), door: d.integer() },
+    {
+      primaryKey: ["floor", "door"],
+    },
+  );
+  const desks = d.table("desks", {
+    id: d.integer().primaryKey(),
+    floor: d.integer(),
+    door: d.integer(),
+  }, {
+    foreignKeys: [d.foreignKey(["floor", "door"], () => rooms)],
+  });
+  const t = useDatabase({ teams: d.entry(teams), rooms: d.entry(rooms), desks: d.entry(desks) });
+
+  it("cannot move a row to another tenant by changing half of a key", async () => {
+    await t.db.teams.createMany({ data: [{}, {}] });
+    const [own, other] = [t.db.withTenant("1"), t.db.withTenant(2)];
+    await own.rooms.createMany({ data: [{ floor: 1, door: 1 }, { floor: 2, door: 2 }] });
+    await other.rooms.create({ data: { floor: 1, door: 2 } });
+    await own.desks.create({ data: { id: 1, floor: 1, door: 1 } });
+    const data = [{ id: 1, floor: 2, door: 2 }];
+    await assertRejects(() => own.desks.updateMany({ where: {}, data: { door: 2 } }), TenantError);
+    await assertRejects(() => own.desks.upsertMany({ data, update: ["door"] }), TenantError);
+    await own.desks.upsertMany({ data });
+    assertEquals([await own.desks.findMany(), await other.desks.count()], [data, 0]);
+  });
+});

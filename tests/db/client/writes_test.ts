@@ -79,6 +79,15 @@ describe("writing", () => {
     assertEquals(await posts.findMany({ orderBy: { id: "asc" } }), stored);
   });
 
+  it("changes no row when a declared unique key is not in the database yet", async () => {
+    await assertRejects(() =>
+      t.db.transaction(async (tx) => {
+        await tx.query(sql`alter table users drop constraint users_email_key`);
+        await tx.users.createMany({ data: [di, di] });
+        await tx.users.delete({ where: { email: di.email } });
+      }), TooManyRowsError);
+  });
+
   it("loses no concurrent increment", async () => {
     const update = (
       views: { increment: number } | { decrement: number } | { multiply: number } | {
