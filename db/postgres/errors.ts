@@ -116,7 +116,7 @@ export class ConnectionError extends DbError {
 }
 
 /** A statement ran for longer than its `timeout`. */
-export class QueryTimeoutError extends Error {
+export class QueryTimeoutError extends DbError {
   /** Always `QueryTimeoutError`. */
   override readonly name = "QueryTimeoutError";
   /** The limit, in milliseconds. */
@@ -129,6 +129,7 @@ export class QueryTimeoutError extends Error {
     super(
       `Cannot finish query: it must end within ${timeout} ms ("timeout", or the pool's "queryTimeout")` +
         (maybeExecuted ? "; the server stopped answering, so its outcome is unknown" : ""),
+      { code: "QUERY_TIMEOUT" },
     );
     this.timeout = timeout;
     this.maybeExecuted = maybeExecuted;
@@ -166,9 +167,14 @@ export class ValueError extends Error {
 }
 
 /** A transaction was misused, or ended in another way than its callback asked for. */
-export class TransactionError extends Error {
+export class TransactionError extends DbError {
   /** Always `TransactionError`. */
   override readonly name = "TransactionError";
+
+  /** Its `code` is `TRANSACTION`. */
+  constructor(message: string, options: { cause?: unknown } = {}) {
+    super(message, { code: "TRANSACTION", cause: options.cause });
+  }
 }
 
 export function protocolViolation(problem: string): ConnectionError {

@@ -2,11 +2,10 @@
 
 /** Postgres cuts longer names short, so that two different names could mean one object. */
 const MAX_IDENTIFIER_BYTES = 63;
-const UNSTORABLE = /[\0\p{Surrogate}]/u;
 
 /** Postgres refuses U+0000, and UTF-8 has no form for half of a surrogate pair. */
 export function isStorable(text: string): boolean {
-  return !UNSTORABLE.test(text);
+  return text.isWellFormed() && !text.includes("\0");
 }
 
 function assertStorable(action: string, text: string): void {

@@ -55,7 +55,9 @@ export class Endpoint {
   #retryTimer: Timer | undefined;
   #sweepTimer: Timer | undefined;
   #sweepAt = Infinity;
-  #stop = new AbortController();
+  /** Aborts the connections that are being opened. */
+  #attempts = new AbortController();
+  #destroyed = false;
   #closing: Deferred | undefined;
 
   constructor(connector: Connector, config: PoolConfig, report: (error: unknown) => void) {
@@ -89,7 +91,7 @@ export class Endpoint {
         if (slot.users === 1) assertNoTransaction(session);
         return result;
       } catch (error) {
-        if (!this.#mayRetry(error, attempt)) throw error;
+        if (!this.#mayRetry(session, error, attempt)) throw error;
       } finally {
         this.release(slot);
       }
@@ -111,13 +113,15 @@ export class Endpoint {
         return [slot, await start(slot.session)];
       } catch (error) {
         this.release(slot);
-        if (!this.#mayRetry(error, attempt, repeatable)) throw error;
+        if (!this.#mayRetry(slot.session, error, attempt, repeatable)) throw error;
       }
     }
   }
 
   /** After a restart every idle connection may be dead, and only using each one shows it. */
-  #mayRetry(error: unknown, attempt: number, repeatable = false): boolean {
+  #mayRetry(session: Session, error: unknown, attempt: number, repeatable = false): boolean {
+    // The source of a COPY can throw another pool's ConnectionError, and cannot be read twice.
+    if (!session.connection.closed) return false;
     return error instanceof ConnectionError && error.code === "CONNECTION_LOST" &&
       (repeatable || !error.maybeExecuted) && attempt <= this.#config.max;
   }
@@ -127,7 +131,7 @@ export class Endpoint {
     signal: AbortSignal | undefined,
     again: boolean,
   ): Slot | Promise<Slot> {
-    if (this.#stop.signal.aborted || (this.#closing && !again)) throw poolClosed();
+    if (this.#destroyed || (this.#closing && !again)) throw poolClosed();
     signal?.throwIfAborted();
     const slot = this.#waiters.size === 0 ? this.#grant(wish) : undefined;
     if (slot) return slot;
@@ -205,15 +209,18 @@ export class Endpoint {
     const { transport } = this.connector;
     if (transport && this.#opened === 0) this.#waiters.suspendDuring(transport.ready());
     this.#connecting++;
+    const { signal } = this.#attempts;
     let session;
     try {
-      session = await this.connector.connect(this.#stop.signal);
+      session = await this.connector.connect(signal);
     } catch (error) {
       this.#lastFailure = error;
     }
     this.#connecting--;
-    if (this.#stop.signal.aborted) session?.connection.close();
-    else if (session) this.#add(session);
+    if (signal.aborted) {
+      session?.connection.close();
+      this.#grow();
+    } else if (session) this.#add(session);
     else this.#onConnectFailure(this.#lastFailure);
   }
 
@@ -305,13 +312,15 @@ export class Endpoint {
   /** Takes no new callers, and resolves when those it has are done, or it is destroyed. */
   close(): Promise<void> {
     this.#closing ??= new Deferred();
-    if (this.#stop.signal.aborted) this.#closing.resolve();
+    if (this.#destroyed) this.#closing.resolve();
     else this.#dispatch();
     return this.#closing.promise;
   }
 
   /** Fails all that is running or waiting. */
   disconnect(error: ConnectionError): void {
+    this.#attempts.abort(error);
+    this.#attempts = new AbortController();
     this.#waiters.rejectAll(() => copyOf(error));
     for (const slot of this.#slots) {
       const { connection } = slot.session;
@@ -326,7 +335,7 @@ export class Endpoint {
   }
 
   destroy(): void {
-    this.#stop.abort(poolClosed());
+    this.#destroyed = true;
     this.disconnect(poolClosed());
     clearTimeout(this.#retryTimer);
     clearTimeout(this.#sweepTimer);

@@ -8,8 +8,8 @@ export interface CancelOptions {
   /** Rejects with the signal's reason. A statement that has ended by then keeps its result. */
   signal?: AbortSignal;
   /**
-   * Milliseconds that it may run, in place of the pool's `queryTimeout`; 0 is no limit. For a
-   * stream or a COPY, it is the longest time without progress.
+   * Milliseconds that it may run, in place of the pool's `queryTimeout`; 0 is no limit. It limits
+   * each batch of a stream, and the time that a COPY goes without progress.
    */
   timeout?: number;
 }

@@ -1,4 +1,5 @@
 import type { Buffer } from "node:buffer";
+import { setImmediate } from "node:timers";
 import {
   ConnectionError,
   copyOf,
@@ -50,6 +51,7 @@ export class Connection implements Receiver {
   /** How many of the last pending exchanges are still in the writer. */
   #unsent = 0;
   #flushQueued = false;
+  #flushSoon = () => this.flush();
   #flushLater = () => {
     this.#flushQueued = false;
     this.flush();
@@ -81,7 +83,10 @@ export class Connection implements Receiver {
     this.#watchdog.since = performance.now();
   }
 
-  /** All that is sent before the next microtask shares one write. */
+  /**
+   * An idle server gets the write in the next microtask. One that is at work can wait for the end of
+   * the event loop's turn, so that all callers whom this turn's replies woke share a write.
+   */
   send<T>(exchange: Exchange<T>): Promise<T> {
     if (this.closed) {
       this.writer.truncate(0);
@@ -90,9 +95,12 @@ export class Connection implements Receiver {
     }
     this.#pending.push(exchange as Exchange);
     this.#unsent++;
-    if (!this.#flushQueued) {
+    exchange.nearCancel = this.#cancelling.size > 0;
+    if (this.#pending.size === this.#unsent) {
+      if (this.#unsent === 1) Promise.resolve().then(this.#flushSoon);
+    } else if (!this.#flushQueued) {
       this.#flushQueued = true;
-      Promise.resolve().then(this.#flushLater);
+      setImmediate(this.#flushLater);
     }
     if (this.#pending.size === 1) this.#watchdog.watch(exchange.limits, performance.now());
     return exchange.promise;
@@ -197,7 +205,6 @@ export class Connection implements Receiver {
     if (!target || target.interruption) return;
     target.interruption = reason;
     target.onInterrupt();
-    if (!this.requestCancel) return;
     for (const follower of this.#pending.toArray().slice(1)) follower.nearCancel = true;
     this.#cancelling.add(target);
     const deadline = new AbortController();
@@ -206,7 +213,7 @@ export class Connection implements Receiver {
     const ended = target.promise.then(() => {}, () => {});
     try {
       do {
-        await this.requestCancel(signal);
+        await this.requestCancel?.(signal);
         await within(Promise.race([ended, sleep(CANCEL_AGAIN_MS, signal)]), { signal });
       } while (this.#pending.first === target);
     } catch (cause) {

@@ -1,5 +1,5 @@
 import type { Buffer } from "node:buffer";
-import { QueryTimeoutError } from "../errors.ts";
+import { ConnectionError, QueryTimeoutError } from "../errors.ts";
 import * as backend from "../protocol/backend.ts";
 import { writeCopyDone, writeCopyFail, writeQuery } from "../protocol/frontend.ts";
 import { Writer } from "../protocol/writer.ts";
@@ -87,13 +87,49 @@ export async function copyIn(
 ): Promise<number> {
   assertSendable(text);
   const exchange = new CopyIn(limits);
-  const tag = await (session.embedded ? copyAtOnce : copyInPieces)(session, text, source, exchange);
-  if (!exchange.accepted) throw notCopyIn();
+  const needsBlock = session.pooled && session.connection.status === "idle";
+  const copy = session.embedded ? copyAtOnce : needsBlock ? copyInBlock : copyInPieces;
+  const tag = await copy(session, text, source, exchange);
+  if (!exchange.accepted) {
+    throw new TypeError("Cannot copy: the statement must be a COPY ... FROM STDIN");
+  }
   return Number(tag.slice("COPY ".length));
 }
 
-function notCopyIn(): TypeError {
-  return new TypeError("Cannot copy: the statement must be a COPY ... FROM STDIN");
+/**
+ * When a row is refused, a pooler would hand the backend to another client while our data is still
+ * arriving. A transaction block keeps it ours until we have stopped.
+ */
+async function copyInBlock(
+  session: Session,
+  text: string,
+  source: AsyncIterable<Uint8Array>,
+  exchange: CopyIn,
+): Promise<string> {
+  const { connection } = session;
+  const run = (command: string) => {
+    writeQuery(connection.writer, command);
+    return connection.send(new Script({ timeout: exchange.limits.timeout }));
+  };
+  await run("begin");
+  let tag;
+  try {
+    tag = await copyInPieces(session, text, source, exchange);
+  } catch (error) {
+    await run("rollback").catch(() => {});
+    throw error;
+  }
+  try {
+    await run("commit");
+    return tag;
+  } catch (error) {
+    if (!(error instanceof ConnectionError)) throw error;
+    // The source is used up, so this must never look like a statement that can be sent again.
+    throw new ConnectionError(error.code, error.message, {
+      cause: error.cause,
+      maybeExecuted: true,
+    });
+  }
 }
 
 async function copyInPieces(

@@ -4,7 +4,7 @@ import { protocolViolation, ValueError } from "../errors.ts";
 import * as backend from "../protocol/backend.ts";
 import { Exchange, type ExchangeLimits } from "./exchange.ts";
 import { RowReader } from "./rows.ts";
-import { invalidatesStatements, type SchemaState } from "./schema_state.ts";
+import { noteCommand, type SchemaState } from "./schema_state.ts";
 import type { Statement } from "./statement.ts";
 
 /** What a statement gave. */
@@ -32,7 +32,8 @@ export class Execute extends Exchange<QueryResult<unknown>> {
   /** The portal has more rows. */
   suspended = false;
   isSelect = false;
-  changedSchema = false;
+  altered = false;
+  created = false;
   reader: RowReader;
   #statement: Statement;
   #request: Request;
@@ -68,7 +69,7 @@ export class Execute extends Exchange<QueryResult<unknown>> {
         this.#complete = true;
         this.#rowCount = backend.readRowCount(buffer, start, end);
         this.isSelect = backend.startsWith(buffer, start, "SELECT");
-        this.changedSchema = this.#rowCount < 0 && invalidatesStatements(buffer, start);
+        if (this.#rowCount < 0) noteCommand(this, buffer, start);
         return;
       case backend.PORTAL_SUSPENDED:
         this.suspended = this.#complete = true;
@@ -117,14 +118,15 @@ export class Execute extends Exchange<QueryResult<unknown>> {
 
 /** Reads the answer to a simple Query, and gives the last command's tag. Rows are dropped. */
 export class Script extends Exchange<string> {
-  changedSchema = false;
+  altered = false;
+  created = false;
   #tag = "";
 
   onMessage(type: number, buffer: Buffer, start: number, end: number): void {
     switch (type) {
       case backend.COMMAND_COMPLETE:
         this.#tag = new backend.Body(buffer, start, end).cstring();
-        this.changedSchema ||= invalidatesStatements(buffer, start);
+        noteCommand(this, buffer, start);
         return;
       case backend.COPY_IN_RESPONSE:
         return this.fail(new TypeError("Cannot run script: COPY FROM STDIN needs copyFrom"));

@@ -15,7 +15,15 @@ export class SchemaState {
   }
 }
 
-/** Whether the command tag at `start` is of a command that can outdate described statements. */
-export function invalidatesStatements(buffer: Buffer, start: number): boolean {
-  return INVALIDATING_TAGS.some((tag) => startsWith(buffer, start, tag));
+/** What a command's tag says about the statements that were described before it. */
+export interface SchemaChange {
+  /** Those of every connection may be out of date. */
+  altered?: boolean;
+  /** Those of this connection may be: a temporary table can have a new shape under an old name. */
+  created?: boolean;
+}
+
+export function noteCommand(change: SchemaChange, buffer: Buffer, tagStart: number): void {
+  change.altered ||= INVALIDATING_TAGS.some((tag) => startsWith(buffer, tagStart, tag));
+  change.created ||= startsWith(buffer, tagStart, "CREATE");
 }

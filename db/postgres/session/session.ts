@@ -21,6 +21,7 @@ import {
 
 /** What Bind answers when the schema has changed under a statement, or the statement is gone. */
 const OUTDATED = /^(?:0A000|26000|08P01|XX000|42(?:804|883|846|704|P18))$/;
+const DATA_EXCEPTION = "22";
 
 const outdatedErrors = /* @__PURE__ */ new WeakSet<object>();
 
@@ -154,21 +155,25 @@ export class Session {
     });
   }
 
-  /** Whether Bind failed for an old description. If so, every connection describes afresh. */
+  /** Whether Bind may have failed for an old description, which is then dropped. */
   noteIfOutdated(statement: Statement, exchange: Execute, error: unknown): boolean {
-    if (exchange.begun || !(error instanceof PostgresError) || !OUTDATED.test(error.code)) {
-      return false;
-    }
     // One that fails on its first run is simply wrong.
-    if (!statement.used) return false;
+    if (exchange.begun || !statement.used || !(error instanceof PostgresError)) return false;
+    if (error.code.startsWith(DATA_EXCEPTION)) {
+      // Most likely the value is bad, but it may suit the type that its column has now.
+      statement.version = -1;
+      return true;
+    }
+    if (!OUTDATED.test(error.code)) return false;
     if (statement.version === this.schema.version) this.schema.version++;
     outdatedErrors.add(error);
     return true;
   }
 
   /** Other connections see a change when it commits, and this one loses it when it rolls back. */
-  #trackSchema({ changedSchema, endedInTransaction }: Execute | Script): void {
-    if (!changedSchema && (endedInTransaction || !this.#uncommittedSchemaChange)) return;
+  #trackSchema({ altered, created, endedInTransaction }: Execute | Script): void {
+    if (created) this.#statements.outdateAll();
+    if (!altered && (endedInTransaction || !this.#uncommittedSchemaChange)) return;
     this.schema.version++;
     this.#uncommittedSchemaChange = endedInTransaction;
   }

@@ -111,6 +111,10 @@ export class StatementCache {
     return statement;
   }
 
+  outdateAll(): void {
+    for (const statement of this.#statements.values()) statement.version = -1;
+  }
+
   add(statement: Statement): void {
     this.#statements.set(statement.text, statement);
   }
