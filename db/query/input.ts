@@ -11,7 +11,9 @@ const MAX_DEPTH = 32;
 export function isPlainObject(value: unknown): value is Fields {
   if (typeof value !== "object" || value === null) return false;
   const prototype = Object.getPrototypeOf(value);
-  return prototype === Object.prototype || prototype === null;
+  if (prototype === Object.prototype || prototype === null) return true;
+  // An object from another realm has that realm's Object.prototype.
+  return Object.getPrototypeOf(prototype) === null;
 }
 
 export function objectOf(table: ResolvedTable, name: string, value: unknown): Fields {

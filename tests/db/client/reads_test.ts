@@ -1,4 +1,5 @@
 import { before, describe, it } from "node:test";
+import { runInNewContext } from "node:vm";
 import { assert, assertEquals, assertRejects } from "@std/assert";
 import { NotFoundError, QueryError, skip, type Where } from "@weft/db";
 import { sql } from "@weft/db/sql";
@@ -88,6 +89,10 @@ describe("reading", () => {
 
   it("does not take a NULL to satisfy every", async () => {
     assertEquals(await names({ posts: { every: { rating: { gt: 0 } } } }), ["Cy"]);
+  });
+
+  it("takes options made in another realm", async () => {
+    assertEquals(await matching(runInNewContext("({ views: { gt: 100 } })")), [1]);
   });
 
   it("keeps SQL in a filter to itself", async () => {
