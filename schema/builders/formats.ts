@@ -45,7 +45,7 @@ export const EMAIL: Format = {
   name: "email",
   standard: "email",
   maxLength: 254,
-  test: (text) => text.indexOf("@") <= 64,
+  test: (text) => text.length <= 64 || text.indexOf("@") <= 64,
   pattern:
     /^[\w!#$%&'*+/=?^`{|}~-]+(?:\.[\w!#$%&'*+/=?^`{|}~-]+)*@(?:\b[a-zA-Z\d-]{1,63}\b\.)+[a-zA-Z][a-zA-Z\d-]{1,62}\b$/,
 };
