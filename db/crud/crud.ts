@@ -13,7 +13,7 @@ import { changesOf } from "./changes.ts";
 import { checkMount } from "./check_mount.ts";
 import { concealer } from "./conceal.ts";
 import { problemOfDbError } from "./db_problem.ts";
-import type { CrudOptions, TypesOf } from "./options.ts";
+import type { CrudOptions, TableOfEntity, TypesOf } from "./options.ts";
 import { get, list, type Mounted } from "./reads.ts";
 import { type Context, Resource, type Settings } from "./resource.ts";
 import { Write } from "./writes.ts";
@@ -78,7 +78,7 @@ export function crud<
   E extends Entity = Entity,
   Context = OpenContext,
 >(
-  table: TableClient<S, K>,
+  table: TableClient<S, K> & NoInfer<TableOfEntity<S[K]["table"], E>>,
   options: NoInfer<CrudOptions<S, K, TypesOf<E>, Context>>,
 ): EntityImplementation<E, Context> {
   const internals = internalsOf(table);

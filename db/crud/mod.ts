@@ -26,5 +26,6 @@ export type {
   BeforeHooks,
   CrudContext,
   CrudOptions,
+  TableOfEntity,
   TypesOf,
 } from "./options.ts";

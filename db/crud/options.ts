@@ -52,6 +52,10 @@ export type ActionHandlers<Ctx, StoredRow, T extends EntityTypes> = {
 /** The types of an entity. */
 export type TypesOf<E extends Entity> = NonNullable<E["~types"]>;
 
+/** Makes it a compile error to serve an entity from another table. */
+export type TableOfEntity<T, E extends Entity> = T extends E["table"] ? unknown
+  : { "must be the table of the entity": E["table"] };
+
 /** Options of `crud`, for the table `K` of the tables `S`. */
 export interface CrudOptions<S extends Tables, K extends keyof S, T extends EntityTypes, Context> {
   /** Who may do what. Rules see hidden columns too. */
