@@ -269,7 +269,14 @@ export class QueryField implements Live {
         this.model.touch();
       }),
     ];
-    this.#stopWatching = () => stops.forEach((stop) => stop());
+    // A detached model hears of neither a reset nor the end of its store.
+    const { waits } = this.model.store;
+    const end = () => this.stop();
+    waits.add(end);
+    this.#stopWatching = () => {
+      waits.delete(end);
+      stops.forEach((stop) => stop());
+    };
   }
 
   #reset(): void {

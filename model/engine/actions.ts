@@ -36,25 +36,30 @@ export function runAction<T>(body: () => T): T {
   } finally {
     if (--runningActions === 0) {
       wrote = undefined;
-      flush();
+      if (queue.length > 0) flush();
     }
   }
 }
 
-/** Records a write, for `subscriptions` to hear of. */
-export function announce(subscriptions: readonly Subscription[]): void {
-  if (runningSilently) return void (wrote ??= "silently");
+/** Records a write, for `subscriptions` to hear of. Says whether anybody may hear. */
+export function announce(subscriptions: readonly Subscription[]): boolean {
+  if (runningSilently) {
+    wrote ??= "silently";
+    return false;
+  }
   if (runningActions) wrote = "aloud";
   for (const subscription of subscriptions) {
     if (!subscription.queued) queue.push(subscription);
     subscription.queued = true;
   }
-  if (runningActions || scheduled || queue.length === 0) return;
-  scheduled = true;
-  queueMicrotask(() => {
-    scheduled = false;
-    flush();
-  });
+  if (!runningActions && !scheduled && queue.length > 0) {
+    scheduled = true;
+    queueMicrotask(() => {
+      scheduled = false;
+      flush();
+    });
+  }
+  return true;
 }
 
 /**

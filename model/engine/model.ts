@@ -2,7 +2,7 @@
 import { computed, type ReadonlySignal, untracked } from "@preact/signals-core";
 import { adoptLive, type ObjectNode } from "../state/adopt.ts";
 import { type Fields, isPlainObject } from "../state/containers.ts";
-import { LIVE, type Live, liveOf, type Parent, readOnly } from "../state/node.ts";
+import { INSPECT, LIVE, type Live, liveOf, type Parent, readOnly } from "../state/node.ts";
 import { announce, runAction, type Subscription } from "./actions.ts";
 import { initialApi, latestApi } from "./api.ts";
 import type { Blueprint } from "./blueprint.ts";
@@ -104,6 +104,7 @@ export class Model implements Live, Parent {
     this.define("$rawState", () => this.capture());
     this.extend({
       [LIVE]: this,
+      [INSPECT]: () => this.root.snapshot(),
       $name: this.name,
       $actions,
       $views,
@@ -203,7 +204,7 @@ export class Model implements Live, Parent {
   }
 
   touch(): void {
-    announce(this.#subscriptions);
+    if (announce(this.#subscriptions) && !this.detached) this.store.changed();
   }
 
   capture(): Fields {

@@ -30,7 +30,7 @@ export class StoreEngine implements Store {
   #notifying = false;
   /** Run when the store is destroyed. */
   readonly cleanups: Set<() => void> = new Set();
-  /** Cancel the calls that are waiting their turn, when the store is reset or destroyed. */
+  /** End the calls, polls and subscriptions that are waiting, when the store is reset or destroyed. */
   readonly waits: Set<() => void> = new Set();
   /** What `ready` waits for. */
   readonly loading: Set<Promise<unknown>> = new Set();
@@ -84,7 +84,7 @@ export class StoreEngine implements Store {
       const model = new Model(this, blueprint, name);
       this.#models.set(blueprint, model);
       this.#size.value = this.named.set(name, model).size;
-      model.subscribe(() => this.#changed());
+
       for (const plugin of this.#plugins) {
         plugin.onModelInstance?.(model.instance as never, this.#pluginContext);
       }
@@ -129,7 +129,7 @@ export class StoreEngine implements Store {
     return () => void this.#listeners.delete(entry);
   }
 
-  #changed(): void {
+  changed(): void {
     if (this.#notifying || this.#listeners.size === 0) return;
     this.#notifying = true;
     queueMicrotask(() => {

@@ -43,6 +43,8 @@ export class Persister {
   /** What is still to do. One round runs at a time, so no write overtakes a read. */
   #wanted = { read: false, remove: false };
   #busy = false;
+  /** The text was changed or cleared after this round began, so what it reads does not count. */
+  #isOutdated = false;
   #closed = false;
   #throttle: ReturnType<typeof setTimeout> | undefined;
   #deadline: ReturnType<typeof setTimeout> | undefined;
@@ -64,7 +66,10 @@ export class Persister {
     this.#options = options;
     this.#storage = resolveStorage(options.storage);
     if (store.mode === "server") return;
-    this.#stopListening = this.#storage.subscribe?.(key, this.#sync);
+    this.#stopListening = this.#storage.subscribe?.(key, () => {
+      this.#isOutdated = true;
+      this.#sync();
+    });
     if (options.throttle) globalThis.addEventListener?.("pagehide", this.#flush);
     store.cleanups.add(this.close);
     this.#sync();
@@ -96,7 +101,7 @@ export class Persister {
     this.#stored = {};
     this.#migrated = false;
     for (const part of this.#parts.values()) part.synced = part.defaults = part.read();
-    this.#wanted.remove = true;
+    this.#wanted.remove = this.#isOutdated = true;
     this.#sync();
   }
 
@@ -122,14 +127,14 @@ export class Persister {
     if (this.#hasChanges()) this.#sync();
   };
 
-  #sync = (): void => {
+  #sync(): void {
     this.#wanted.read = true;
     if (this.#busy) return;
     this.#busy = true;
     const round = untracked(() => this.#drive(this.#rounds()));
     this.#store.loading.add(round);
     round.then(() => this.#store.loading.delete(round));
-  };
+  }
 
   /** Runs `steps`, waiting only for those that yield a promise. */
   async #drive(steps: Steps): Promise<void> {
@@ -163,7 +168,7 @@ export class Persister {
     const wanted = this.#wanted;
     try {
       while (wanted.read) {
-        wanted.read = false;
+        wanted.read = this.#isOutdated = false;
         let action = "remove";
         try {
           if (wanted.remove) {
@@ -175,7 +180,7 @@ export class Persister {
           action = "read";
           yield* this.#read();
           action = "write";
-          if (!wanted.remove && this.#throttle === undefined) yield* this.#write();
+          if (!this.#isOutdated && this.#throttle === undefined) yield* this.#write();
         } catch (cause) {
           this.#report(action, cause);
         }
@@ -188,7 +193,7 @@ export class Persister {
   *#read(): Steps {
     const { key, codec = defaultCodec, version = 0, migrate } = this.#options;
     const text = (yield this.#storage.getItem(key)) as string | null ?? null;
-    if (text === this.#text || this.#wanted.remove) return;
+    if (text === this.#text || this.#isOutdated) return;
     let stored = { version, state: {} as Fields };
     try {
       if (text !== null) stored = codec.decode(text);
@@ -207,7 +212,7 @@ export class Persister {
     if (stored.version > version) {
       throw new Error(`a version later than ${version} stored it, so it is left as it is`);
     }
-    if (this.#wanted.remove) return;
+    if (this.#isOutdated) return;
     this.#text = text;
     this.#stored = stored.state;
     this.#migrated = stored.version < version;

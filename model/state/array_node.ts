@@ -21,11 +21,11 @@ export class ArrayNode extends ObjectNode<unknown[]> {
     return slot instanceof ObjectNode ? slot.proxy : reveal(this.slot(index));
   }
 
-  override read(key: PropertyKey): unknown {
+  override readAnew(key: PropertyKey): unknown {
     return methods.get(key) ??
       (key !== "length" && key in Array.prototype
         ? (Array.prototype as unknown as Fields)[key]
-        : super.read(key));
+        : super.readAnew(key));
   }
 
   override assign(key: PropertyKey, value: unknown): void {
@@ -93,12 +93,14 @@ export class ArrayNode extends ObjectNode<unknown[]> {
   }
 
   /** Brings the signals of `keys` in line with the slots. */
-  #refresh(keys: Iterable<unknown> = this.signals?.keys() ?? []): void {
-    for (const key of keys as Iterable<string>) {
-      const tracked = this.signals?.get(key);
+  #refresh(keys: string[] = Object.keys(this.signals ?? {})): void {
+    for (const key of keys) {
+      const tracked = this.signals?.[key];
       if (!tracked) continue;
-      if (!(key in this.items)) this.removed(key, undefined);
-      else if (!Object.is(tracked.peek(), this.slot(key))) tracked.value = this.slot(key);
+      if (!(key in this.items)) {
+        this.removed(tracked, undefined);
+        delete this.signals![key];
+      } else if (!Object.is(tracked.peek(), this.slot(key))) tracked.value = this.slot(key);
     }
     this.reshaped();
   }

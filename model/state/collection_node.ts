@@ -1,3 +1,4 @@
+import { type Signal, signal } from "@preact/signals-core";
 import { adoptLive, type Origins, remember, slotMatching, toNode } from "./adopt.ts";
 import { LIVE, nodeOf, reveal, StateNode } from "./node.ts";
 
@@ -81,13 +82,16 @@ abstract class CollectionNode<T extends Map<unknown, unknown> | Set<unknown>> ex
 
 /** A live Map. Its keys are held by identity, and its values are live. */
 export class MapNode extends CollectionNode<Map<unknown, unknown>> {
+  /** The values that have been read, each in a signal. */
+  readonly #signals = new Map<unknown, Signal>();
+
   keyOf(key: unknown): unknown {
     return nodeOf(key) ?? key;
   }
 
   get(name: unknown): unknown {
     const key = this.keyOf(name);
-    const tracked = this.signals?.get(key);
+    const tracked = this.#signals.get(key);
     if (tracked) return reveal(tracked.value);
     if (!this.items.has(key)) return this.trackShape();
     const slot = this.items.get(key);
@@ -96,7 +100,8 @@ export class MapNode extends CollectionNode<Map<unknown, unknown>> {
       this.writable().set(key, node);
       this.hold(node);
     }
-    return this.trackSlot(key, node);
+    this.#signals.set(key, signal(node));
+    return this.get(name);
   }
 
   set(name: unknown, value: unknown): object {
@@ -107,7 +112,7 @@ export class MapNode extends CollectionNode<Map<unknown, unknown>> {
     if (exists && Object.is(previous, slot)) return this.proxy;
     this.write((items) => {
       items.set(key, slot);
-      this.replaced(key, previous, slot);
+      this.replaced(this.#signals.get(key), previous, slot);
       if (exists) return;
       this.hold(key);
       this.reshaped();
@@ -118,7 +123,8 @@ export class MapNode extends CollectionNode<Map<unknown, unknown>> {
   delete(name: unknown): boolean {
     const key = this.keyOf(name);
     return this.items.has(key) && this.write((items) => {
-      this.removed(key, items.get(key));
+      this.removed(this.#signals.get(key), items.get(key));
+      this.#signals.delete(key);
       this.release(key);
       return items.delete(key);
     });
@@ -155,7 +161,7 @@ export class SetNode extends CollectionNode<Set<unknown>> {
   delete(member: unknown): boolean {
     const slot = this.keyOf(member);
     return this.items.has(slot) && this.write((items) => {
-      this.removed(slot, slot);
+      this.removed(undefined, slot);
       return items.delete(slot);
     });
   }

@@ -63,6 +63,15 @@ export function reveal(slot: unknown): unknown {
   return slot instanceof StateNode ? slot.reveal() : slot;
 }
 
+/** Tells all that is above `node` that it is changing. */
+function propagate(node: StateNode): void {
+  const { parents, deep } = node;
+  node.touchedAt = clock;
+  if (deep) deep.value = clock;
+  if (Array.isArray(parents)) { for (const parent of parents) parent.touch(node); }
+  else parents?.touch(node);
+}
+
 /**
  * One live container. Each of its slots holds a value, a frozen container that nobody has read
  * yet, or that container's node.
@@ -74,12 +83,11 @@ export abstract class StateNode<T extends object = object> implements Live, Pare
   base: T | undefined;
   /** What `base` lacks: nothing, the changes of these children, or changes to the slots. */
   changes: undefined | StateNode[] | typeof REWRITTEN;
-  /** One entry per slot that holds this node. Empty while the node is outside any state. */
-  parents: Parent[] | undefined;
+  /** What holds this node, once per slot: most have one parent. None while outside any state. */
+  parents: Parent | Parent[] | undefined;
   /** Where a parent last saw this node. Only a hint: arrays move their items. */
   key: unknown;
-  /** The slots that have been read, each in a signal. */
-  signals: Map<unknown, Signal> | undefined;
+
   /** Changes when keys come or go. */
   shape: Signal<number> | undefined;
   /** Changes when anything at any depth does. */
@@ -109,37 +117,29 @@ export abstract class StateNode<T extends object = object> implements Live, Pare
     (this.shape ??= signal(0)).value;
   }
 
-  /** Makes the signal of a slot that is read for the first time. */
-  trackSlot(key: unknown, slot: unknown): unknown {
-    const tracked = signal(slot);
-    (this.signals ??= new Map()).set(key, tracked);
-    return reveal(tracked.value);
-  }
-
   /** Runs a change to the slots, and tells everything above. */
   write<R>(change: (items: T) => R): R {
     if (runningViews) throw new TypeError("Cannot change state in a view: use an action");
     return batch(() => {
       clock++;
       this.changes = REWRITTEN;
-      this.#propagate();
+      propagate(this);
       return change(this.writable());
     });
   }
 
-  /** Within `write`: a slot that held `previous` now holds `slot`. */
-  replaced(key: unknown, previous: unknown, slot: unknown): void {
+  /** Within `write`: a slot that held `previous` now holds `slot`. `tracked` is its signal. */
+  replaced(tracked: Signal | undefined, previous: unknown, slot: unknown, key?: unknown): void {
     // In this order, so that what both hold never leaves the state.
     this.hold(slot, key);
     this.release(previous);
-    const tracked = this.signals?.get(key);
     if (tracked) tracked.value = slot;
   }
 
   /** Within `write`: a key is gone. */
-  removed(key: unknown, previous: unknown): void {
-    this.replaced(key, previous, LIVE);
-    this.signals?.delete(key);
+  removed(tracked: Signal | undefined, previous: unknown): void {
+    // No slot holds the symbol, so the signal's readers are sure to run.
+    this.replaced(tracked, previous, LIVE);
     this.reshaped();
   }
 
@@ -158,16 +158,23 @@ export abstract class StateNode<T extends object = object> implements Live, Pare
   }
 
   link(parent: Parent): void {
-    if (this.parents) return void this.parents.push(parent);
-    this.parents = [parent];
-    if (this.items !== this.base) contents(this.items).forEach((slot) => this.hold(slot));
+    const { parents } = this;
+    if (Array.isArray(parents)) return void parents.push(parent);
+    this.parents = parents ? [parents, parent] : parent;
+    if (!parents && this.items !== this.base) {
+      contents(this.items).forEach((slot) => this.hold(slot));
+    }
   }
 
   /** A node that leaves the state lets go of its children, or they would keep it alive. */
   unlink(parent: Parent): void {
-    const index = this.parents?.indexOf(parent) ?? -1;
-    if (index < 0) return;
-    if (this.parents!.length > 1) return void this.parents!.splice(index, 1);
+    const { parents } = this;
+    if (Array.isArray(parents)) {
+      if (parents.includes(parent)) parents.splice(parents.indexOf(parent), 1);
+      if (parents.length === 1) this.parents = parents[0];
+      return;
+    }
+    if (parents !== parent) return;
     this.parents = undefined;
     this.changes = REWRITTEN;
     contents(this.items).forEach((slot) => this.release(slot));
@@ -179,13 +186,7 @@ export abstract class StateNode<T extends object = object> implements Live, Pare
       this.changes = REWRITTEN;
     }
     // State may have cycles.
-    if (this.touchedAt !== clock) this.#propagate();
-  }
-
-  #propagate(): void {
-    this.touchedAt = clock;
-    if (this.deep) this.deep.value = clock;
-    if (this.parents) { for (const parent of this.parents) parent.touch(this); }
+    if (this.touchedAt !== clock) propagate(this);
   }
 
   capture(): T {
@@ -199,7 +200,7 @@ export abstract class StateNode<T extends object = object> implements Live, Pare
     if (!changes) return previous!;
     const patches = changes !== REWRITTEN &&
       changes.every((child) =>
-        child.parents?.length === 1 && (items as Fields)[child.key as string] === child
+        child.parents === this && (items as Fields)[child.key as string] === child
       ) &&
       changes;
     // Stored before it is filled, so that a cycle finds it.

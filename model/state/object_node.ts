@@ -1,11 +1,17 @@
+import { type Signal, signal } from "@preact/signals-core";
 import { adoptLive, toNode } from "./adopt.ts";
 import { type Fields, isStrict } from "./containers.ts";
 import { LIVE, reveal, StateNode } from "./node.ts";
+
+/** A prototype with no keys. Objects that have none at all are slower and larger. */
+const BARE = /* @__PURE__ */ Object.create(null);
 
 /** A live plain object. To spare memory, the node is its proxy's target and handler at once. */
 export class ObjectNode<T extends object = Fields> extends StateNode<T>
   implements ProxyHandler<object> {
   proxy: T = new Proxy(this.target(), this) as T;
+  /** The slots that have been read, each in a signal. */
+  signals: Record<PropertyKey, Signal | undefined> | undefined;
 
   target(): object {
     return this;
@@ -22,18 +28,26 @@ export class ObjectNode<T extends object = Fields> extends StateNode<T>
   }
 
   read(key: PropertyKey): unknown {
-    const tracked = this.signals?.get(key);
-    if (tracked) return reveal(tracked.value);
+    const tracked = this.signals?.[key];
+    return tracked ? reveal(tracked.value) : this.readAnew(key);
+  }
+
+  /** Reads a key that has no signal, and makes one if it is a slot. */
+  readAnew(key: PropertyKey): unknown {
     if (key === LIVE) return this;
     const descriptor = Object.getOwnPropertyDescriptor(this.items, key);
-    if (descriptor && "value" in descriptor) return this.trackSlot(key, this.slot(key));
+    if (descriptor && "value" in descriptor) {
+      this.signals ??= Object.create(BARE);
+      return reveal((this.signals![key] = signal(this.slot(key))).value);
+    }
     // A signal per absent key would let lookups grow the state without limit.
     this.trackShape();
     return key === "__proto__" ? undefined : Reflect.get(this.items, key, this.proxy);
   }
 
   assign(key: PropertyKey, value: unknown): void {
-    const exists = Object.hasOwn(this.items, key);
+    const tracked = this.signals?.[key];
+    const exists = tracked || Object.hasOwn(this.items, key);
     const previous = exists ? (this.items as Fields)[key] : undefined;
     const slot = adoptLive(value);
     if (exists && Object.is(previous, slot)) return;
@@ -49,7 +63,7 @@ export class ObjectNode<T extends object = Fields> extends StateNode<T>
         });
         this.reshaped();
       }
-      this.replaced(key, previous, slot);
+      this.replaced(tracked, previous, slot, key);
     });
   }
 
@@ -59,7 +73,9 @@ export class ObjectNode<T extends object = Fields> extends StateNode<T>
 
   set(_: object, key: PropertyKey, value: unknown): boolean {
     // Setters run against the proxy; plain assignments come back through `defineProperty`.
-    if (isStrict(this.items)) return Reflect.set(this.writable(), key, value, this.proxy);
+    if (!this.signals?.[key] && isStrict(this.items)) {
+      return Reflect.set(this.writable(), key, value, this.proxy);
+    }
     this.assign(key, value);
     return true;
   }
@@ -75,7 +91,8 @@ export class ObjectNode<T extends object = Fields> extends StateNode<T>
       this.write((items) => {
         const previous = (items as Fields)[key];
         delete (items as Fields)[key];
-        this.removed(key, previous);
+        this.removed(this.signals?.[key], previous);
+        delete this.signals?.[key];
       });
     }
     return true;

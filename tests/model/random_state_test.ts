@@ -119,8 +119,8 @@ function apply(root: object, { at, from, operation, a, b, value, source }: Step)
 }
 
 describe("random changes", () => {
-  it("leave state, snapshots, views and effects equal to what plain objects give", () => {
-    fc.assert(
+  it("leave state, snapshots, views and effects equal to what plain objects give", async () => {
+    await fc.assert(
       fc.property(value, value, fc.array(step, { maxLength: 40, size: "max" }), (a, b, steps) => {
         const plain = structuredClone({ a, b, c: [{ a: 1 }, [2], 3] }) as Fields;
         const model = createStore().getModel(defineModel({

@@ -1,0 +1,249 @@
+import { assertEquals, assertStrictEquals, assertThrows } from "@std/assert";
+import { createStore, defineModel, observeModel } from "@weft/model";
+import {
+  action,
+  model,
+  observeDomain,
+  OnError,
+  OnSuccess,
+  persist,
+  type Query,
+  query,
+  silent,
+} from "@weft/model/domain";
+import { describe, it } from "node:test";
+import { Disk, withGlobal } from "../support.ts";
+
+describe("a domain model", () => {
+  it("derives read-only values lazily, from state and from each other", () => {
+    let runs = 0;
+    const cart = createStore().getModel(model(
+      {
+        items: [] as { price: number; qty: number }[],
+        coupon: null as { type: string; value: number } | null,
+      },
+      {
+        derive: (state) => ({
+          subtotal: () => (runs++,
+            state.items.reduce((sum, item) => sum + item.price * item.qty, 0)),
+          discount: () =>
+            state.coupon?.type === "percent"
+              ? state.subtotal * state.coupon.value / 100
+              : state.coupon?.value ?? 0,
+          total: () => Math.max(0, state.subtotal - state.discount),
+          isEmpty: () => state.items.length === 0,
+        }),
+      },
+    ));
+    cart.items.push({ price: 10, qty: 2 });
+    assertEquals([cart.isEmpty, runs], [false, 0]);
+    assertEquals(cart.total, 20);
+    cart.coupon = { type: "percent", value: 25 };
+    assertEquals([cart.total, runs], [15, 1]);
+    assertThrows(() => Reflect.set(cart, "total", 1), TypeError, "read-only");
+  });
+
+  it("keeps $validation up to date", () => {
+    const profile = createStore().getModel(model({ name: "", email: "" }, {
+      rules: {
+        name: (value) => value.length > 0 || "Name is required",
+        email: (value) => value.includes("@") || "Invalid email format",
+      },
+    }));
+    profile.name = "Ada";
+    assertEquals(profile.$getApi().$validation, {
+      errors: { name: null, email: "Invalid email format" },
+      isValid: false,
+    });
+    profile.email = "ada@dock.test";
+    assertEquals(profile.$validation.isValid, true);
+  });
+
+  it("shares a store with other spellings, and with models of the same shape", () => {
+    const store = createStore();
+    const named = model({ on: true }, { name: "lamp" });
+    for (const definition of [model({ a: 1, b: 2 }), model({ a: 3, b: 4 }), named]) {
+      store.getModel<unknown>(definition);
+    }
+    store.getModel(defineModel({ name: "room", state: {}, models: [named] }));
+    assertEquals(store.getState(), {
+      "a+b": { a: 1, b: 2 },
+      "a+b#2": { a: 3, b: 4 },
+      lamp: { on: true },
+      room: {},
+    });
+  });
+
+  it("refuses a nested field, a clash and a query without a function", () => {
+    assertThrows(
+      () => model({ ui: { theme: persist({ key: "t", defaultValue: 1 }) } }),
+      TypeError,
+      '"ui.theme"',
+    );
+    assertThrows(
+      () => model({ a: 1 }, { derive: () => ({ a: () => 2 }) }),
+      TypeError,
+      "names must be unique",
+    );
+    assertThrows(
+      () => query({ initialData: 1 } as never),
+      TypeError,
+      '"queryFn" must be a function',
+    );
+  });
+
+  it("tells nobody of a silent write, which reads still see", () => {
+    const post = createStore().getModel(
+      model({ title: "", likes: 0 }, { derive: (state) => ({ loud: () => state.title + "!" }) }),
+    );
+    const observer = observeModel(post);
+    let heard = 0;
+    observer.subscribe(() => heard++);
+    post.$subscribe(() => heard++);
+    silent(() => post.title = "Hi");
+    assertEquals([heard, post.loud, observer.get().title], [0, "Hi!", "Hi"]);
+    post.$patch({ likes: 1 });
+    assertEquals(heard, 2);
+  });
+});
+
+describe("a persist field", () => {
+  it("uses localStorage by default, and goes back to its default on a reset", async () => {
+    const disk = new Disk();
+    const app = model({ theme: persist({ key: "theme", defaultValue: "light" }), current: 0 });
+    await withGlobal("localStorage", disk.tab(), async () => {
+      const [first, second] = [createStore(), createStore()];
+      first.getModel(app).$patch({ current: 1 });
+      assertEquals(disk.writes, 0);
+      first.getModel(app).$patch({ theme: "dark" });
+      assertEquals(second.getModel(app).$rawState, { theme: "dark", current: 0 });
+      await second.reset();
+      assertEquals([second.getModel(app).theme, disk.texts.size], ["light", 0]);
+      for (const store of [first, second]) store.destroy();
+    });
+  });
+
+  it("takes an adapter and a format of its own, and follows other tabs", () => {
+    const disk = new Disk();
+    const open = () => {
+      const { getItem: get, setItem: set, removeItem: remove, subscribe } = disk.tab();
+      const tags = persist({
+        key: "tags",
+        defaultValue: ["a"],
+        storage: { get, set, remove, subscribe },
+        serialize: String,
+        deserialize: (text) => text.split(","),
+      });
+      return createStore().getModel(model({ tags }));
+    };
+    const [a, b] = [open(), open()];
+    a.$patch({ tags: ["a", "b"] });
+    assertEquals([disk.texts.get("tags"), b.$rawState.tags, disk.writes], ["a,b", ["a", "b"], 1]);
+  });
+
+  it("takes the store's defaults, and migrates", () => {
+    const defaultOptions = { persist: { storage: new Disk().tab() } };
+    createStore({ defaultOptions }).getModel(
+      model({ size: persist({ key: "size", defaultValue: 1 }) }),
+    ).$patch({ size: 2 });
+    const size = persist({
+      key: "size",
+      defaultValue: "1px",
+      version: 1,
+      migrate: (old) => `${old}px`,
+    });
+    assertEquals(createStore({ defaultOptions }).getModel(model({ size })).size, "2px");
+  });
+});
+
+describe("a domain's actions", () => {
+  type Post = { userId: string; title: string };
+  type AppContext = { router: { push(path: string): void } };
+  const user = model({ me: null as { id: string } | null });
+  const post = model<{ posts: Query<Post[]>; current: Post | null }>({
+    posts: query<Post[]>({ initialData: [], queryFn: () => [{ userId: "0", title: "First" }] }),
+    current: null,
+  });
+  const toasts: unknown[] = [];
+  const postActions = action<{ create(title: string): Promise<void> }, AppContext>(
+    ({ state, context }) => {
+      class PostActions {
+        private model = state(post);
+        private user = state(user);
+
+        @OnSuccess(() => context.router.push("/posts"))
+        @OnError((error) => toasts.push((error as Error).message))
+        async create(title: string) {
+          if (!this.user.me) throw new Error("Sign in");
+          this.model.posts.data.push(await Promise.resolve({ userId: this.user.me.id, title }));
+        }
+      }
+      return new PostActions();
+    },
+  );
+  const loadActions = action(({ state }) => ({ load: () => state(post).posts.query() }));
+
+  it("work across domains, with the latest context", async () => {
+    const paths: string[] = [];
+    const store = createStore({ context: { router: { push: () => paths.push("stale") } } });
+    const { create } = store.getActions(postActions);
+    store.context = { router: { push: (path: string) => paths.push(path) } };
+    await store.getActions(loadActions).load();
+    await create("Refused");
+    store.getModel(user).me = { id: "7" };
+    await create("Second");
+    assertEquals([toasts, paths], [["Sign in"], ["/posts"]]);
+    assertEquals(store.getModel(post).$getApi().posts.data.map(({ title }) => title), [
+      "First",
+      "Second",
+    ]);
+    assertStrictEquals(store.getActions(postActions).create, create);
+  });
+
+  it("are reported by their model, and notify once", () => {
+    const counter = model({ count: 0 });
+    const store = createStore();
+    const events: unknown[] = [];
+    const actions = store.getActions(action(({ state }) => ({
+      add(times: number) {
+        while (times--) state(counter).count++;
+      },
+    })));
+    actions.add(1);
+    store.getModel(counter).$onAction((call) => events.push(call));
+    store.getModel(counter).$subscribe(() => events.push("heard"));
+    actions.add(2);
+    assertEquals(events, [{ name: "add", args: [2] }, "heard"]);
+  });
+
+  it("are merged beside the state for an observer, which compares by value", async () => {
+    const store = createStore();
+    const factories = [postActions, loadActions] as const;
+    const observer = observeDomain(
+      store,
+      post,
+      factories,
+      (s) => ({ posts: s.posts, actions: s.actions }),
+    );
+    const whole = observeDomain(store, post, factories);
+    const before = observer.get();
+    store.getModel(post).current = { userId: "1", title: "Other" };
+    assertStrictEquals(observer.get(), before);
+    assertStrictEquals(whole.get(), whole.get());
+    assertStrictEquals(whole.get().actions, before.actions);
+    await before.actions.load();
+    assertEquals([Object.keys(before.actions), before.posts.data, whole.get().posts.data.length], [
+      ["create", "load"],
+      [],
+      1,
+    ]);
+  });
+
+  it("must be an object", () => {
+    assertThrows(
+      () => createStore().getActions(action(() => undefined as never)),
+      TypeError,
+      "must return an object",
+    );
+  });
+});
