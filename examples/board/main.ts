@@ -10,13 +10,13 @@ import { seed } from "./workspaces/seed.ts";
 
 const hostname = "127.0.0.1";
 
-function listen(handler: RequestHandler, signal: AbortSignal): Deno.HttpServer<Deno.NetAddr> {
+function listen(handler: RequestHandler): Deno.HttpServer<Deno.NetAddr> {
   const port = Deno.env.get("PORT") || "8000";
   if (!/^\d+$/.test(port) || Number(port) > 65535) {
     throw new Error(`PORT must be a number from 0 to 65535, received "${port}"`);
   }
   try {
-    return Deno.serve({ hostname, port: Number(port), signal, onListen() {} }, handler);
+    return Deno.serve({ hostname, port: Number(port), onListen() {} }, handler);
   } catch (error) {
     if (!(error instanceof Deno.errors.AddrInUse)) throw error;
     throw new Error(`port ${port} is taken; set PORT to another`);
@@ -30,8 +30,7 @@ async function serve(interrupted: Promise<void>): Promise<void> {
   // The port comes first, as it is quickest to fail.
   let site: RequestHandler = () =>
     new Response("Starting", { status: 503, headers: { "retry-after": "1" } });
-  const cut = cleanup.adopt(new AbortController(), (controller) => controller.abort());
-  const server = listen((request) => site(request), cut.signal);
+  const server = cleanup.use(listen((request) => site(request)));
 
   const url = Deno.env.get("DATABASE_URL");
   const folder = resolve(Deno.env.get("DATA_DIR") || "data");

@@ -40,7 +40,8 @@ export function start(
         return match;
       }, 120_000),
     stop(signal: NodeJS.Signals = "SIGKILL") {
-      if (!hasEnded) child.kill(signal);
+      // Deno's `child.kill` hides the exit code of a program that handles the signal.
+      if (child.exitCode === null && child.signalCode === null) process.kill(child.pid!, signal);
       return exited;
     },
     [Symbol.asyncDispose]: async (): Promise<void> => void await running.stop(),
