@@ -80,8 +80,11 @@ export function translateError(
 ): unknown {
   const own = statement?.table;
   if (error instanceof ValueError) {
-    const { index, message } = error;
-    if (index !== undefined) return invalidValue(own, statement?.sources[index], message, error);
+    const { index, message, cause } = error;
+    const column = index === undefined ? undefined : statement?.sources[index];
+    // The field says more than the parameter's number, so only the reason is kept.
+    const problem = column && cause instanceof Error ? cause.message : message;
+    if (index !== undefined) return invalidValue(own, column, problem, error);
     // A stored value that JavaScript cannot hold is not the caller's fault.
     return new DbError(message, { code: "UNREADABLE_VALUE", table: own?.name, cause: error });
   }

@@ -41,9 +41,13 @@ export function refuseName(
   kind: string,
   name: unknown,
   known: Iterable<string>,
+  place = "",
 ): never {
   const letters = (text: string) => [...text.toLowerCase().replaceAll("_", "")].sort().join("");
   const shown = String(name).slice(0, 80);
   const similar = [...known].find((candidate) => letters(candidate) === letters(shown));
-  refuse(table, `there is no ${kind} "${shown}"${similar ? `; did you mean "${similar}"?` : ""}`);
+  refuse(
+    table,
+    `there is no ${kind} "${shown}"${place}${similar ? `; did you mean "${similar}"?` : ""}`,
+  );
 }

@@ -47,7 +47,9 @@ export function filterCondition(operand: Operand, filter: unknown): string {
   let isEmpty = true;
   for (const name in filter) {
     if (!known.includes(name)) {
-      if (known !== JSON_OPERATORS) refuseName(table, `"${column.field}" operator`, name, known);
+      if (known !== JSON_OPERATORS) {
+        refuseName(table, "operator", name, known, ` for "${column.field}"`);
+      }
       refuse(
         table,
         `"${name}" is no operator of "${column.field}"; use { equals: value } for JSON`,

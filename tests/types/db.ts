@@ -155,8 +155,8 @@ db.posts.findMany({ orderBy: { id: "asc", titel: "asc" } });
 db.posts.findMany({ include: { author: true, invalidRelation: true } });
 // @ts-expect-error: no relations at all
 db.loners.findMany({ include: { invalidRelation: true } });
-// @ts-expect-error: no such column, two levels down
 db.users.findMany({
+  // @ts-expect-error: no such column, two levels down
   include: { posts: { include: { author: { select: { id: true, x: true } } } } },
 });
 // @ts-expect-error: no such column in an included where

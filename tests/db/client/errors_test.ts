@@ -94,7 +94,7 @@ describe("errors", () => {
   it("answers 404 for no row, and 422 for an id that is no uuid", async () => {
     const find = (id: string) => () => t.db.lockers.findOneOrThrow({ where: { id } });
     const missing = await assertRejects(find(crypto.randomUUID()), NotFoundError);
-    const invalid = await assertRejects(find("banana"), InvalidValueError);
+    const invalid = await assertRejects(find("banana"), InvalidValueError, 'Cannot use "id"');
     assertEquals([missing, invalid].map((error) => dbErrorToHttpError(error).status), [404, 422]);
   });
 

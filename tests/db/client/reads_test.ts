@@ -142,7 +142,7 @@ describe("reading", () => {
       [{ where: { titel: "x" } }, 'no column "titel"; did you mean "title"?'],
       [{ where: { author_id: ADA } }, 'did you mean "authorId"?'],
       [JSON.parse('{"where":{"__proto__":{"id":1}}}'), 'no column "__proto__"'],
-      [{ where: { title: { invalidOp: "x" } } }, 'operator "invalidOp"'],
+      [{ where: { title: { invalidOp: "x" } } }, 'no operator "invalidOp" for "title"'],
       [{ where: { views: { like: "1" } } }, 'operator "like"'],
       [{ where: { title: {} } }, "must have an operator"],
       [{ where: { views: { gt: null } } }, "use isNull"],
