@@ -1,10 +1,10 @@
 // An action can return anything: its own row, another table's, a copy with more fields, a list of
 // them. So hidden columns are removed by name, at any depth.
-import type { ResolvedSchema } from "../table/resolved.ts";
+import type { ResolvedSchema, ResolvedTable } from "../table/resolved.ts";
 
 type Conceal = (value: unknown) => unknown;
 
-export function concealer({ tables }: ResolvedSchema): Conceal {
+export function concealer({ tables }: ResolvedSchema, own: ResolvedTable): Conceal {
   const layouts = [...tables.values()].map(({ columns }) => ({
     visible: columns.filter(({ meta }) => !meta.hidden).map(({ field }) => field),
     hidden: columns.filter(({ meta }) => meta.hidden).map(({ field }) => field),
@@ -16,8 +16,9 @@ export function concealer({ tables }: ResolvedSchema): Conceal {
   function shownColumns(value: object): string[] {
     const has = (field: string) => Object.hasOwn(value, field);
     const fitting = layouts.filter((layout) => layout.visible.every(has));
-    const doubtful = fitting.flatMap((layout) => layout.hidden);
-    return fitting[0]?.visible.filter((field) => !doubtful.includes(field)) ?? [];
+    const isDoubtful = (field: string) =>
+      own.fields.get(field)?.meta.hidden || fitting.some((layout) => layout.hidden.includes(field));
+    return fitting[0]?.visible.filter((field) => !isDoubtful(field)) ?? [];
   }
 
   const conceal: Conceal = (value) => {

@@ -6,6 +6,7 @@ import type {
   OpenContext,
   RequestContext,
 } from "@weft/fetch/server";
+import { NotNullError } from "../client/errors.ts";
 import { internalsOf } from "../client/internals.ts";
 import type { TableClient } from "../client/table_client.ts";
 import type { Tables } from "../table/mod.ts";
@@ -21,6 +22,16 @@ import { Write } from "./writes.ts";
 /** Lets an entity find the rules of those that it includes. */
 const resources = new WeakMap<object, Resource>();
 
+function explain({ name, resource: { table } }: Mounted, error: unknown): unknown {
+  const isMissing = error instanceof NotNullError && error.table === table.name;
+  const meta = isMissing ? table.fields.get(error.column!)?.meta : undefined;
+  if (!isMissing || !(meta?.readOnly || meta?.hidden)) return problemOfDbError(error) ?? error;
+  return new TypeError(
+    `Cannot write "${name}": callers cannot set "${error.column}", so it needs a default or a before hook`,
+    { cause: error },
+  );
+}
+
 function storeOf(mounted: Mounted): EntityStore {
   const { name, resource } = mounted;
   const { access = {}, actions = {} } = resource.settings;
@@ -32,7 +43,7 @@ function storeOf(mounted: Mounted): EntityStore {
       try {
         return await run(resource.enter(context), ...args);
       } catch (error) {
-        throw problemOfDbError(error) ?? error;
+        throw explain(mounted, error);
       }
     };
   }
@@ -51,7 +62,7 @@ function storeOf(mounted: Mounted): EntityStore {
   if (access.delete) {
     store.delete = serve((ctx, id) => Write.run(mounted, ctx, (write) => write.delete(id)));
   }
-  const conceal = concealer(resource.internals.schema);
+  const conceal = concealer(resource.internals.schema, resource.table);
   for (const action of Object.keys(actions).filter((action) => access[action])) {
     store.actions[action] = serve((ctx, id, input, check) =>
       Write.run(

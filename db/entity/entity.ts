@@ -134,6 +134,7 @@ export function entity(table: Table, options: UntypedOptions = {}): Entity {
   const row: Record<string, s.Schema> = {};
   const create: Record<string, s.Schema> = {};
   const update: Record<string, s.Schema> = {};
+  const optional: Record<string, true> = {};
   const visible = Object.entries(table.columns).filter(([, { meta }]) => !meta.hidden);
   for (const [field, { meta }] of visible) {
     row[field] = outputSchema(meta);
@@ -141,7 +142,8 @@ export function entity(table: Table, options: UntypedOptions = {}): Entity {
     const isCounted = field === idField && meta.hasDefault && INTEGER_KINDS.includes(meta.kind);
     if (meta.readOnly || meta.tenant || isCounted) continue;
     const schema = inputSchema(meta, Object.hasOwn(columns, field) ? columns[field] : undefined);
-    create[field] = meta.hasDefault || meta.nullable ? schema.optional() : schema;
+    create[field] = schema;
+    if (meta.hasDefault || meta.nullable) optional[field] = true;
     if (field !== idField) update[field] = schema;
   }
   checkKeys(columns, Object.keys(create), "the columns that can be written are", refuse);
@@ -151,8 +153,8 @@ export function entity(table: Table, options: UntypedOptions = {}): Entity {
     .map(([name, given]) => [name, relationOf(name, given, refuse)] as const);
   const schemas = {
     id: fields.get(idField)!.schema,
-    row: s.object(row),
-    create: s.strictObject(create),
+    row: s.object(row).required(),
+    create: s.strictObject(create).required().partial(optional),
     update: s.strictObject(update).partial(),
   };
   return {

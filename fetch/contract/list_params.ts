@@ -12,8 +12,10 @@ export interface UntypedListQuery {
 
 /** Drops conditions that are undefined, as an unset filter control gives, and sorts the keys. */
 function normalise(value: unknown): unknown {
-  if (Array.isArray(value)) {
-    return value.map((item) => normalise(item) ?? (isRecord(item) ? {} : item));
+  if (Array.isArray(value) && value.length > 0 && value.every(isRecord)) {
+    // An unset branch is dropped: as `{}` it would make an OR match every row.
+    const branches = value.map(normalise).filter((branch) => branch !== undefined);
+    return branches.length > 0 ? branches : undefined;
   }
   if (!isRecord(value)) return value;
   const keys = Object.keys(value).sort();

@@ -17,7 +17,10 @@ export function toWire(value: unknown, onFile?: FileVisitor, path: string[] = []
   if (value instanceof Date) return value.toJSON();
   if (value instanceof Uint8Array) return base64(value);
   if (value instanceof Map || value instanceof Set) return toWire([...value], onFile, path);
-  if (onFile && value instanceof Blob) return onFile(value, path);
+  if (value instanceof Blob) {
+    if (onFile) return onFile(value, path);
+    throw new TypeError("Cannot send a file: only the body of a request can hold one");
+  }
   const source = value as Record<string, unknown>;
   if (typeof source.toJSON === "function") return toWire(source.toJSON(), onFile, path);
 

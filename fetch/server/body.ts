@@ -114,6 +114,25 @@ export async function readJson(request: Request, limits: BodyLimits): Promise<un
   return parseJson(textOf(bytes));
 }
 
+async function parseMultipart(bytes: Uint8Array<ArrayBuffer>, type: string): Promise<FormEntries> {
+  let entries: FormEntries;
+  try {
+    entries = [...await new Response(bytes, { headers: { "content-type": type } }).formData()];
+  } catch (cause) {
+    throw new ProblemError(400, "Cannot read the body: it must be well-formed multipart data", {
+      cause,
+    });
+  }
+  // The parser turns bytes that are not UTF-8 into U+FFFD. One that was sent is among the bytes.
+  const replaced = entries.find(([, value]) =>
+    typeof value === "string" && value.includes("\uFFFD")
+  );
+  const spellsIt = (byte: number, i: number) =>
+    byte === 0xef && bytes[i + 1] === 0xbf && bytes[i + 2] === 0xbd;
+  if (replaced && !bytes.some(spellsIt)) throw invalidAt([replaced[0]], "Expected UTF-8", 400);
+  return entries;
+}
+
 export interface FormBody {
   entries: FormEntries;
   /** The size on the wire, in bytes. */
@@ -125,12 +144,5 @@ export async function readForm(request: Request, limits: BodyLimits): Promise<Fo
   const bytes = await readBytes(request, limits);
   const size = bytes.length;
   if (URLENCODED_TYPE.test(type)) return { entries: parsePairs(textOf(bytes)), size };
-  try {
-    const form = await new Response(bytes, { headers: { "content-type": type } }).formData();
-    return { entries: [...form], size };
-  } catch (cause) {
-    throw new ProblemError(400, "Cannot read the body: it must be well-formed multipart data", {
-      cause,
-    });
-  }
+  return { entries: await parseMultipart(bytes, type), size };
 }

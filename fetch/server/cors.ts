@@ -25,6 +25,11 @@ export function parseUrl(text: string | null, base?: URL): URL | undefined {
   }
 }
 
+function isSameHost(origin: string, url: string): boolean {
+  const host = parseUrl(origin)?.host;
+  return host !== undefined && host === parseUrl(url)?.host;
+}
+
 /** Decides what requests from other sites may do. Without options, they may not write or read. */
 export class OriginPolicy {
   #options: CorsOptions | undefined;
@@ -62,7 +67,7 @@ export class OriginPolicy {
     const site = headers.get("sec-fetch-site");
     const isOwn = site
       ? site === "same-origin" || site === "none"
-      : origin === null || parseUrl(origin)?.host === new URL(url).host;
+      : origin === null || isSameHost(origin, url);
     if (isOwn || (origin !== null && this.#trusts(origin))) return;
     if (this.#allowsAny && !headers.has("cookie")) return;
     throw new ProblemError(

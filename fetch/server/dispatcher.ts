@@ -18,7 +18,7 @@ function allowHeader(matches: Match<Endpoint>[]): Record<string, string> {
   return { allow: [...new Set(methods), "OPTIONS"].join(", ") };
 }
 
-/** A request's URL is already normalised, so slicing it is as right as parsing, and quicker. */
+/** A request's URL is absolute and already percent-encoded, so it needs slicing, not parsing. */
 function splitUrl(url: string): [path: string, query: string] {
   if (url.length > MAX_URL_LENGTH) {
     throw new ProblemError(

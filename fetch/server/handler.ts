@@ -73,7 +73,7 @@ export function createHandler<C extends Contract, Context extends object = OpenC
   options: HandlerOptions<Context> = {},
 ): Handler {
   const settings = settingsOf(options);
-  const streams = new Streams(settings.maxStreams, settings.heartbeatMs);
+  const streams = new Streams(settings);
   const hub = new LiveHub(settings.live, settings.report);
   const given = implementations as Record<string, unknown>;
   const endpoints: Endpoint[] = [{

@@ -42,6 +42,11 @@ export async function checkOutput(
   value: unknown,
   route: string,
 ): Promise<unknown> {
+  if (value instanceof Response) {
+    throw new TypeError(
+      `Cannot answer ${route}: its handler must return data or throw a ProblemError, received a Response`,
+    );
+  }
   if (!schema) return value;
   const result = await schema["~standard"].validate(value);
   if (!result.issues) return result.value;
@@ -94,8 +99,8 @@ export function bodyReader(
   let shape: Shape | undefined;
 
   function fromForm(entries: FormEntries): unknown {
-    const json = entries.find(([name]) => name === JSON_PART)?.[1];
-    if (typeof json === "string") return attachFiles(revive(parseJson(json)), entries);
+    const json = entries.find(([name, value]) => name === JSON_PART && typeof value === "string");
+    if (json) return revive(attachFiles(parseJson(json[1] as string), entries));
     const fields = entries.filter(([name]) => !CONTROL_FIELDS.includes(name));
     const deep = fields.map(([name]) => pathOf(name)).find((path) => path.length > MAX_FORM_DEPTH);
     if (deep) throw invalidAt([deep[0]!], `Expected at most ${MAX_FORM_DEPTH} levels of nesting`);

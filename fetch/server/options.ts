@@ -27,6 +27,8 @@ export interface HandlerOptions<Context> {
   maxStreams?: number;
   /** How often a stream sends a sign of life. Default: 15 seconds. */
   heartbeatMs?: number;
+  /** How long a client may leave a stream unread, checked at each heartbeat. Default: 2 minutes. */
+  stallTimeoutMs?: number;
   /** Options of live queries. */
   live?: LiveOptions;
 }
@@ -36,6 +38,7 @@ const LIMITS = {
   bodyTimeoutMs: 30_000,
   maxStreams: 10_000,
   heartbeatMs: 15_000,
+  stallTimeoutMs: 120_000,
 };
 const LIVE_LIMITS = { lifetimeMs: 300_000, coalesceMs: 100 };
 const OTHERS = ["basePath", "context", "onError", "mapError", "cors", "live"];

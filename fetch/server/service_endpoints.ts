@@ -73,6 +73,8 @@ function routeEndpoint(path: string, route: Route, code: UntypedRoute, explain: 
     const json = stringify(item ?? null);
     return format === "sse" ? `data: ${json}\n\n` : `${json}\n`;
   };
+  // Once the status has been sent, a failure can only travel as a last item.
+  const farewell = (problem: ProblemError) => frame({ [STREAM_PROBLEM]: problem });
 
   async function* frames(input: unknown, ctx: RequestContext, signal: AbortSignal) {
     try {
@@ -80,8 +82,7 @@ function routeEndpoint(path: string, route: Route, code: UntypedRoute, explain: 
       for await (const item of items) yield frame(await checkOutput(output, item, label));
     } catch (error) {
       if (signal.aborted && (error as Error | undefined)?.name === "AbortError") return;
-      // The status has been sent, so the failure can only travel as a last item.
-      yield frame({ [STREAM_PROBLEM]: explain(error, ctx.request) });
+      yield farewell(explain(error, ctx.request));
     }
   }
 
@@ -94,11 +95,8 @@ function routeEndpoint(path: string, route: Route, code: UntypedRoute, explain: 
     }
     const input = (await readInput(call))();
     if (format) {
-      return {
-        status,
-        headers,
-        stream: { format, frames: (signal) => frames(input, ctx, signal) },
-      };
+      const run = (signal: AbortSignal) => frames(input, ctx, signal);
+      return { status, headers, stream: { format, frames: run, farewell } };
     }
     return {
       status,

@@ -12,6 +12,8 @@ import {
   service,
 } from "@weft/fetch";
 import { createHandler, type Implementation } from "@weft/fetch/server";
+import { query } from "@weft/query";
+import { form } from "@weft/query/form";
 import { s } from "@weft/schema";
 import * as z from "zod";
 
@@ -121,6 +123,15 @@ api.tasks.list({
 });
 api.people.list({ where: { tasks: { some: { NOT: { createdAt: { lt: new Date() } } } } } });
 
+is<ListResponse<Task> | undefined>()(query(api.tasks.list(), { key: "task-list" }).data);
+form(api.tasks.create, { onSuccess: (task) => is<Task>()(task) }).title.setValue("");
+form(api.tasks.update, { id: "id", initial: { status: "done" } });
+form(api.tasks.archive, { id: "id" }).reason.setValue("");
+form(api.tasks.delete, { id: "id" });
+form(api.stats.move, { id: { from: 1, to: 2 } });
+
+// @ts-expect-error: no such field in the form
+form(api.tasks.create).titel;
 // @ts-expect-error: no such field
 api.tasks.list({ titel: "x" });
 // @ts-expect-error: no such label

@@ -5,20 +5,7 @@ import { type Client, type Contract, createClient } from "@weft/fetch";
 import type { Handler } from "@weft/fetch/server";
 import { serve } from "../../support/network.ts";
 import { createDatabase } from "../../support/postgres.ts";
-
-export interface Caller {
-  user: string | null;
-  tenantId: string | null;
-}
-
-/** Stands in for signing in. */
-export function callerOf({ headers }: Request): Caller {
-  return { user: headers.get("x-user"), tenantId: headers.get("x-tenant") };
-}
-
-export function headersOf({ user, tenantId }: Partial<Caller>): Record<string, string> {
-  return { ...user && { "x-user": user }, ...tenantId && { "x-tenant": tenantId } };
-}
+import { type Caller, callerOf, headersOf } from "./caller.ts";
 
 export interface App<S extends Tables, C extends Contract> {
   db: DatabaseInstance<S>;

@@ -4,7 +4,7 @@ import { crud } from "@weft/db/crud";
 import { entity } from "@weft/db/entity";
 import { d } from "@weft/db/table";
 import { createHandler, type Handler, type HandlerOptions } from "@weft/fetch/server";
-import type { Caller } from "./app.ts";
+import type { Caller } from "./caller.ts";
 
 export const ALDER = "aaaaaaaa-0000-4000-8000-000000000001";
 export const BIRCH = "bbbbbbbb-0000-4000-8000-000000000002";

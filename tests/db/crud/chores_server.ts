@@ -2,7 +2,7 @@
 import process from "node:process";
 import { createDb } from "@weft/db";
 import { serve } from "../../support/network.ts";
-import { callerOf } from "./app.ts";
+import { callerOf } from "./caller.ts";
 import { implement, tables } from "./chores.ts";
 
 const [url, port] = process.argv.slice(2);

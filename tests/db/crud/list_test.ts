@@ -111,6 +111,14 @@ describe("a list", () => {
     );
   });
 
+  it("drops an unset branch of an OR, which so does not match every row", async () => {
+    assertEquals(await idsOf({ where: { OR: [{ id: 1 }, { id: undefined }] } }), [1]);
+    assertEquals(
+      api.parcels.list({ where: { OR: [{ code: { contains: undefined } }] } }).key,
+      "GET:/parcels",
+    );
+  });
+
   it("takes searched text literally, and patterns only in like", async () => {
     assertEquals(await idsOf({ where: { code: { contains: "5%_" } }, limit: 2 }), [4, 8]);
     assertEquals(await idsOf({ where: { code: { like: "5%_" } }, limit: 2 }), [1, 4]);

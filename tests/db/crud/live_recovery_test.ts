@@ -14,7 +14,8 @@ import { startPgBouncer } from "../../support/pgbouncer.ts";
 import { program } from "../../support/programs.ts";
 import { startProxy } from "../../support/proxy.ts";
 import { until } from "../../support/until.ts";
-import { callerOf, startApp } from "./app.ts";
+import { startApp } from "./app.ts";
+import { callerOf } from "./caller.ts";
 import { addHomes, ALDER, contract, implement, tables } from "./chores.ts";
 
 const app = await startApp(tables, contract, implement);

@@ -6,7 +6,8 @@ import type { Handler, HandlerOptions } from "@weft/fetch/server";
 import { collect, dataOf, fieldsOf, problemOf } from "../../fetch/api/http.ts";
 import { freePort } from "../../support/network.ts";
 import { until } from "../../support/until.ts";
-import { type Caller, callerOf, headersOf, startApp } from "./app.ts";
+import { startApp } from "./app.ts";
+import { type Caller, callerOf, headersOf } from "./caller.ts";
 import { addHomes, ALDER, barred, BIRCH, contract, implement, tables } from "./chores.ts";
 
 const app = await startApp(tables, contract, implement);

@@ -6,7 +6,7 @@ import { dataOf } from "../../fetch/api/http.ts";
 import { startDebianPostgres } from "../../support/debian_postgres.ts";
 import { program } from "../../support/programs.ts";
 import { until } from "../../support/until.ts";
-import { callerOf } from "./app.ts";
+import { callerOf } from "./caller.ts";
 import { contract, implement, tables } from "./chores.ts";
 
 describe("crud with a replica that lags", { skip: program("debian-postgres").skip }, () => {

@@ -14,6 +14,7 @@ import { dataOf, fieldsOf, json, problemOf } from "../../fetch/api/http.ts";
 import { startApp } from "./app.ts";
 
 const depots = d.table("depots", { id: d.serial().primaryKey(), stamp: d.text().hidden() });
+const seals = d.table("seals", { id: d.serial().primaryKey(), by: d.text().readOnly() });
 const crates = d.table("crates", {
   id: d.bigint().primaryKey(),
   depotId: d.integer().nullable(),
@@ -42,15 +43,21 @@ const contract = {
   crates: entity(crates, {
     columns: { code: z.string().trim().min(2), count: (count) => count.min(0) },
   }),
+  seals: entity(seals),
   tools: service({ add: { method: "POST", input: s.object({ serialNo: s.string() }) } }),
 };
 
 const all = { list: true, get: true, create: true, update: true, delete: true };
-const tables = { depots: d.entry(depots, depotRelations), crates: d.entry(crates) };
+const tables = {
+  depots: d.entry(depots, depotRelations),
+  crates: d.entry(crates),
+  seals: d.entry(seals),
+};
 const app = await startApp(tables, contract, (db, options) =>
   createHandler(contract, {
     depots: crud(db.depots, { access: all }),
     crates: crud(db.crates, { access: all }),
+    seals: crud(db.seals, { access: all }),
     tools: {
       add: {
         access: true,
@@ -208,6 +215,7 @@ describe("an entity's values", () => {
   it("are refused, not a 500, when they are too long for their index", async () => {
     const serialNo = Array.from({ length: 400 }, () => crypto.randomUUID()).join("");
     await problemOf(post({ serialNo }), 422);
+    assertEquals(await fieldsOf(post({ serialNo: serialNo.slice(0, 5000) })), ["serialNo"]);
   });
 
   it("give a service the same answers through mapError", async () => {
@@ -220,13 +228,15 @@ describe("an entity's values", () => {
     assertInstanceOf(problemOfDbError(error)?.cause, UniqueConstraintError);
   });
 
-  it("are the server's fault when it leaves a hidden column empty", async () => {
+  it("are the server's fault when it leaves a hidden or read-only column empty", async () => {
     assert(
       !JSON.stringify(await problemOf(app.fetch("/depots", json("POST", {})), 500)).includes(
         "stamp",
       ),
     );
     assertStringIncludes((app.errors.pop() as Error).message, "stamp");
+    await problemOf(app.fetch("/seals", json("POST", {})), 500);
+    assertStringIncludes((app.errors.pop() as Error).message, `"by", so it needs a default`);
   });
 
   it("never cause a 500, whatever JSON is sent for whatever column", async () => {

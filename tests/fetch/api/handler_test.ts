@@ -95,6 +95,17 @@ describe("the handler's errors", () => {
     }
   });
 
+  it("reports a result that JSON would turn into an empty object", async () => {
+    const errors: unknown[] = [];
+    for (const result of [new Response("x"), { file: new Blob(["x"]) }]) {
+      const handler = createHandler({ a: service({ b: { method: "GET" } }) }, {
+        a: { b: { access: true, handler: () => result } },
+      }, { basePath: "/api", onError: (error) => void errors.push(error) });
+      await problemOf(handler(at("/a/b")), 500);
+    }
+    assertStringIncludes(String(errors), "received a Response,TypeError: Cannot send a file");
+  });
+
   it("still answers when onError fails", async () => {
     const { error } = console;
     const logged: unknown[] = [];
@@ -140,6 +151,22 @@ describe("the handler's input", () => {
     await problemOf(create()(at("/notes", { ...json("POST", ""), body })), 400);
     const form = { "content-type": "application/x-www-form-urlencoded" };
     assertEquals(await fieldsOf(post("text=%F0%9F", form), 400), ["text"]);
+  });
+
+  it("refuses multipart text that is not UTF-8, but takes a U+FFFD that was sent", async () => {
+    const send = (text: string) => {
+      const raw = `--b\r\ncontent-disposition: form-data; name="text"\r\n\r\n${text}\r\n--b--\r\n`;
+      const body = Uint8Array.from(raw, (character) => character.charCodeAt(0));
+      return create()(
+        at("/notes", {
+          method: "POST",
+          headers: { "content-type": "multipart/form-data; boundary=b" },
+          body,
+        }),
+      );
+    };
+    assertEquals(await fieldsOf(send("\xf0\x9f"), 400), ["text"]);
+    assertEquals(await (await send("\xef\xbf\xbd")).json(), { text: "\uFFFD" });
   });
 
   it("takes 1 MB by default, and more on a route that says so", async () => {

@@ -101,6 +101,7 @@ describe("openApi", () => {
       assert(!accepts("boats.create", { name: "Ran", ...wrong }), JSON.stringify(wrong));
     }
     assert(accepts("boats.update", {}));
+    assertEquals(document.components.schemas["boats.row"]!.required, Object.keys(boats.columns));
     assert(accepts("yard.plan.output", { root: { parts: [{ parts: [] }] } }));
     assert(!accepts("yard.plan.input", { parts: [{ parts: [1] }] }));
     assert(

@@ -1,6 +1,6 @@
 import { after, describe, it } from "node:test";
 import { setTimeout as delay } from "node:timers/promises";
-import { assert, assertEquals, assertRejects } from "@std/assert";
+import { assert, assertEquals, assertMatch, assertRejects } from "@std/assert";
 import { createClient, ForbiddenError, GoneError, InternalServerError, service } from "@weft/fetch";
 import { createHandler, type HandlerOptions, ProblemError } from "@weft/fetch/server";
 import { s } from "@weft/schema";
@@ -127,6 +127,25 @@ describe("a handler's streams", () => {
     assertEquals(await (await open("count=0")).text(), "");
   });
 
+  it("give up on a client that has stopped reading, and tell it so", async () => {
+    const { handler, state, open } = create({ heartbeatMs: 5, stallTimeoutMs: 20 });
+    const response = await open("count=1000");
+    await until(() => handler.openStreams === 0 && state.running === 0);
+    assertMatch(await response.text(), /"\$problem":.*"status":408/);
+  });
+
+  it("free their place when the client left before the answer", async () => {
+    const leave = new AbortController();
+    let answered = false;
+    const { handler, state } = create({
+      heartbeatMs: 10,
+      context: () => (leave.abort(), delay(50, {})),
+    });
+    await using server = serve((request) => handler(request).finally(() => answered = true));
+    await assertRejects(() => fetch(`${server.url}/logs/sse?count=0&then=wait`, leave));
+    await until(() => answered && handler.openStreams === 0 && state.running === 0);
+  });
+
   it("do not start for HEAD", async () => {
     const { handler, state, open } = create();
     const response = await open("count=1", "HEAD");
@@ -134,12 +153,13 @@ describe("a handler's streams", () => {
     assertEquals([response.body, state.made, handler.openStreams], [null, 0, 0]);
   });
 
-  it("end when the handler closes, which then opens no more", async () => {
+  it("end with a problem when the handler closes, which then opens no more", async () => {
     const { handler, state, open } = create();
     const stream = collect(await open("count=1&then=wait"));
     await until(() => stream.text);
     await handler.close();
     await until(() => stream.ended && state.running === 0);
+    assertMatch(stream.text, /data: \{"\$problem":.*"status":503.*\n\n$/);
     await problemOf(open("count=1"), 503);
     assertEquals(state.errors, []);
   });
