@@ -14,7 +14,7 @@ function check(value: unknown, depth: number): void {
   if (typeof value !== "object") refuse("JSON must have a form for every value", value);
   if (depth > MAX_DEPTH) refuse(`JSON must have no cycle and at most ${MAX_DEPTH} levels`, value);
   const object = value as Record<string, unknown>;
-  if (typeof object.toJSON === "function") {
+  if (typeof object.toJSON === "function" && !ArrayBuffer.isView(value)) {
     const json = object.toJSON();
     if (json === null && value instanceof Date) refuse("a Date must be valid", value);
     return check(json, depth + 1);

@@ -1,9 +1,20 @@
+import { createPrivateKey } from "node:crypto";
 import { readFileSync } from "node:fs";
 import { isIP } from "node:net";
 import { checkServerIdentity, type ConnectionOptions } from "node:tls";
 import { ConnectionError, messageOf } from "../errors.ts";
 import { type Address, labelOf, type Settings } from "./settings.ts";
 import { homePath, readIfPresent } from "./user_files.ts";
+
+/** Deno goes on without a key that it cannot decrypt, which hides the cause. */
+function unlock(key: string | undefined, passphrase: string | undefined): string | undefined {
+  if (!key?.includes("ENCRYPTED")) return key;
+  try {
+    return createPrivateKey({ key, passphrase }).export({ type: "pkcs8", format: "pem" }) as string;
+  } catch (cause) {
+    throw new Error('the private key needs its "ssl.passphrase" or sslpassword', { cause });
+  }
+}
 
 /** Files are read for each connection, so that renewed certificates are picked up. */
 export function tlsOptionsOf(settings: Settings, address: Address): ConnectionOptions {
@@ -26,8 +37,7 @@ export function tlsOptionsOf(settings: Settings, address: Address): ConnectionOp
     servername: settings.sendsServerName && !isIP(name) ? name : undefined,
     ca: ca as string | string[] | undefined,
     cert: given.cert ?? read(given.sslcert),
-    key: given.key ?? read(given.sslkey),
-    passphrase: given.passphrase,
+    key: unlock(given.key ?? read(given.sslkey), given.passphrase),
     ALPNProtocols: settings.directTls ? ["postgresql"] : undefined,
     ...settings.tlsVersions,
   };

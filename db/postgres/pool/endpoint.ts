@@ -58,7 +58,9 @@ export class Endpoint {
   /** Aborts the connections that are being opened. */
   #attempts = new AbortController();
   #destroyed = false;
-  #closing: Deferred | undefined;
+  /** Calls of `query` and `reserve` that have not returned. */
+  #callers = 0;
+  #drained: Deferred | undefined;
 
   constructor(connector: Connector, config: PoolConfig, report: (error: unknown) => void) {
     this.connector = connector;
@@ -82,40 +84,55 @@ export class Endpoint {
   }
 
   async query(request: Request): Promise<QueryResult<unknown>> {
-    for (let attempt = 0;; attempt++) {
-      const granted = this.#acquire(request, request.signal, attempt > 0);
-      const slot = granted instanceof Promise ? await granted : granted;
-      const { session } = slot;
-      try {
-        const result = await session.query(request);
-        if (slot.users === 1) assertNoTransaction(session);
-        return result;
-      } catch (error) {
-        if (!this.#mayRetry(session, error, attempt)) throw error;
-      } finally {
-        this.release(slot);
+    this.#callers++;
+    try {
+      for (let attempt = 0;; attempt++) {
+        const granted = this.#acquire(request, request.signal);
+        const slot = granted instanceof Promise ? await granted : granted;
+        const { session } = slot;
+        try {
+          const result = await session.query(request);
+          if (slot.users === 1) assertNoTransaction(session);
+          return result;
+        } catch (error) {
+          if (!this.#mayRetry(session, error, attempt)) throw error;
+        } finally {
+          this.release(slot);
+        }
       }
+    } finally {
+      this.#leave();
     }
   }
 
   /**
    * Takes a whole connection and runs `start` on it, on another one if the first proves dead before
-   * anything ran. Unless `start` throws, the caller must release the slot.
+   * anything ran, or if `start` is `repeatable`. Unless it throws, the caller must release the slot.
    */
   async reserve<T>(
     signal: AbortSignal | undefined,
     start: (session: Session) => T | Promise<T>,
     repeatable = false,
   ): Promise<[Slot, T]> {
-    for (let attempt = 0;; attempt++) {
-      const slot = await this.#acquire(undefined, signal, attempt > 0);
-      try {
-        return [slot, await start(slot.session)];
-      } catch (error) {
-        this.release(slot);
-        if (!this.#mayRetry(slot.session, error, attempt, repeatable)) throw error;
+    this.#callers++;
+    try {
+      for (let attempt = 0;; attempt++) {
+        const slot = await this.#acquire(undefined, signal);
+        try {
+          return [slot, await start(slot.session)];
+        } catch (error) {
+          const again = this.#mayRetry(slot.session, error, attempt, repeatable);
+          this.release(slot);
+          if (!again) throw error;
+        }
       }
+    } finally {
+      this.#leave();
     }
+  }
+
+  #leave(): void {
+    if (--this.#callers === 0) this.#dispatch();
   }
 
   /** After a restart every idle connection may be dead, and only using each one shows it. */
@@ -126,12 +143,8 @@ export class Endpoint {
       (repeatable || !error.maybeExecuted) && attempt <= this.#config.max;
   }
 
-  #acquire(
-    wish: Request | undefined,
-    signal: AbortSignal | undefined,
-    again: boolean,
-  ): Slot | Promise<Slot> {
-    if (this.#destroyed || (this.#closing && !again)) throw poolClosed();
+  #acquire(wish: Request | undefined, signal: AbortSignal | undefined): Slot | Promise<Slot> {
+    if (this.#destroyed) throw poolClosed();
     signal?.throwIfAborted();
     const slot = this.#waiters.size === 0 ? this.#grant(wish) : undefined;
     if (slot) return slot;
@@ -190,12 +203,11 @@ export class Endpoint {
       this.#waiters.serve(this.#grant);
       this.#grow();
     }
-    if (this.#closing && this.#waiters.size === 0 && this.#idle.length === this.#slots.size) {
-      // A caller whose connection has just died asks for another within this turn.
-      setTimeout(() => {
-        if (this.#waiters.size === 0 && this.#idle.length === this.#slots.size) this.destroy();
-      });
-    }
+    if (this.#drained && !this.#inUse) this.#drained.resolve();
+  }
+
+  get #inUse(): boolean {
+    return this.#callers > 0 || this.#idle.length < this.#slots.size;
   }
 
   #grow(): void {
@@ -309,12 +321,9 @@ export class Endpoint {
     );
   }
 
-  /** Takes no new callers, and resolves when those it has are done, or it is destroyed. */
-  close(): Promise<void> {
-    this.#closing ??= new Deferred();
-    if (this.#destroyed) this.#closing.resolve();
-    else this.#dispatch();
-    return this.#closing.promise;
+  /** Resolves when nobody is using a connection or waiting for one. */
+  drained(): Promise<void> | undefined {
+    return this.#inUse ? (this.#drained ??= new Deferred()).promise : undefined;
   }
 
   /** Fails all that is running or waiting. */
@@ -339,7 +348,7 @@ export class Endpoint {
     this.disconnect(poolClosed());
     clearTimeout(this.#retryTimer);
     clearTimeout(this.#sweepTimer);
-    this.#closing?.resolve();
+    this.#drained?.resolve();
   }
 }
 

@@ -7,6 +7,7 @@ import type { ExchangeLimits } from "../session/exchange.ts";
 import type { QueryResult, Request } from "../session/execute.ts";
 import { SchemaState } from "../session/schema_state.ts";
 import type { Session } from "../session/session.ts";
+import { within } from "../waiting.ts";
 import { assertNoTransaction, Endpoint, poolClosed, type ServerStats } from "./endpoint.ts";
 import { Listener, type ListenOptions } from "./listener.ts";
 import { checkInteger, type PoolConfig, type PoolOptions, resolveOptions } from "./options.ts";
@@ -80,6 +81,8 @@ class ConnectionPool extends Runner implements Pool {
   #replicas: Replicas | undefined;
   #listener: Listener | undefined;
   #closed = false;
+  /** Work that may yet ask for another connection: replica reads, and transactions that retry. */
+  #unfinished = new Set<Promise<unknown>>();
 
   constructor(url: string, config: PoolConfig) {
     const { int8, timestamps, queryTimeout, connectionTimeout, transport, directUrl, replicas } =
@@ -116,8 +119,18 @@ class ConnectionPool extends Runner implements Pool {
     replica: boolean,
     run: (endpoint: Endpoint) => Promise<T>,
   ): Promise<T> {
-    const replicas = replica && !this.#closed ? this.#replicas : undefined;
-    return replicas ? replicas.read(request.signal, run) : run(this.#primary);
+    this.#assertOpen();
+    if (!replica || !this.#replicas) return run(this.#primary);
+    return this.#track(this.#replicas.read(request.signal, run));
+  }
+
+  #assertOpen(): void {
+    if (this.#closed) throw poolClosed();
+  }
+
+  #track<T>(work: Promise<T>): Promise<T> {
+    this.#unfinished.add(work);
+    return work.finally(() => this.#unfinished.delete(work));
   }
 
   protected run(request: Request, replica: boolean): Promise<QueryResult<unknown>> {
@@ -128,6 +141,7 @@ class ConnectionPool extends Runner implements Pool {
     limits: ExchangeLimits,
     task: (session: Session) => Promise<T>,
   ): Promise<T> {
+    this.#assertOpen();
     const [slot, result] = await this.#primary.reserve(limits.signal, async (session) => {
       const result = await task(session);
       assertNoTransaction(session);
@@ -141,6 +155,7 @@ class ConnectionPool extends Runner implements Pool {
     limits: ExchangeLimits,
     generate: (session: Session) => AsyncGenerator<T, void>,
   ): AsyncGenerator<T, void> {
+    this.#assertOpen();
     return resume(() => startOn(this.#primary, limits, generate));
   }
 
@@ -162,7 +177,8 @@ class ConnectionPool extends Runner implements Pool {
   ): Promise<T> {
     const begin = beginOf(callback, options);
     const limits = limitsOf(options, this.defaults);
-    return await withRetries(options, async () => {
+    this.#assertOpen();
+    const attempt = async () => {
       let slot;
       try {
         [slot] = await this.#primary.reserve(
@@ -178,12 +194,14 @@ class ConnectionPool extends Runner implements Pool {
       } finally {
         this.#primary.release(slot);
       }
-    });
+    };
+    return await (options.retries ? this.#track(withRetries(options, attempt)) : attempt());
   }
 
   async reserve(
     { signal, direct, timeout = direct ? 0 : undefined }: ReserveOptions = {},
   ): Promise<ReservedConnection> {
+    this.#assertOpen();
     const endpoint = direct ? this.#direct : this.#primary;
     const defaults = {
       ...this.defaults,
@@ -207,7 +225,7 @@ class ConnectionPool extends Runner implements Pool {
       throw new TypeError(`Cannot listen: it takes a function, received ${show(onPayload)}`);
     }
     options.signal?.throwIfAborted();
-    if (this.#closed) throw poolClosed();
+    this.#assertOpen();
     if (!this.#listener || this.#listener.stopped) {
       this.#listener = new Listener(this.#direct.connector, this.#primary.connector, this.#config);
     }
@@ -222,11 +240,12 @@ class ConnectionPool extends Runner implements Pool {
     checkInteger("close pool", "timeout", timeout, 0);
     this.#closed = true;
     this.#listener?.stop();
-    this.#replicas?.stopChecking();
     const endpoints = [this.#primary, this.#direct, ...this.#replicas?.endpoints ?? []];
-    const timer = setTimeout(() => endpoints.forEach((endpoint) => endpoint.destroy()), timeout);
-    await Promise.all(endpoints.map((endpoint) => endpoint.close()));
-    clearTimeout(timer);
+    const drained = Promise.allSettled(this.#unfinished)
+      .then(() => Promise.all(endpoints.map((endpoint) => endpoint.drained())));
+    if (timeout > 0) await within(drained, { timeout }).catch(() => {});
+    this.#replicas?.stopChecking();
+    for (const endpoint of endpoints) endpoint.destroy();
   }
 
   [Symbol.asyncDispose](): Promise<void> {

@@ -59,6 +59,7 @@ class Replica {
         );
       } else this.healthy = true;
     } catch (error) {
+      if (this.#stopped) return;
       // Reads that hang on it go to the primary.
       const failure = this.fail(error);
       this.endpoint.disconnect(failure);

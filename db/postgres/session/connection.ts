@@ -51,11 +51,8 @@ export class Connection implements Receiver {
   /** How many of the last pending exchanges are still in the writer. */
   #unsent = 0;
   #flushQueued = false;
-  #flushSoon = () => this.flush();
-  #flushLater = () => {
-    this.#flushQueued = false;
-    this.flush();
-  };
+  /** How many exchanges the last write carried. */
+  #lastBatch = 0;
   /** The exchanges that cancel requests are under way for. */
   #cancelling = new Set<Exchange>();
   #quiet: Deferred | undefined;
@@ -83,10 +80,6 @@ export class Connection implements Receiver {
     this.#watchdog.since = performance.now();
   }
 
-  /**
-   * An idle server gets the write in the next microtask. One that is at work can wait for the end of
-   * the event loop's turn, so that all callers whom this turn's replies woke share a write.
-   */
   send<T>(exchange: Exchange<T>): Promise<T> {
     if (this.closed) {
       this.writer.truncate(0);
@@ -96,20 +89,33 @@ export class Connection implements Receiver {
     this.#pending.push(exchange as Exchange);
     this.#unsent++;
     exchange.nearCancel = this.#cancelling.size > 0;
-    if (this.#pending.size === this.#unsent) {
-      if (this.#unsent === 1) Promise.resolve().then(this.#flushSoon);
-    } else if (!this.#flushQueued) {
-      this.#flushQueued = true;
-      setImmediate(this.#flushLater);
-    }
+    this.#queueFlush();
     if (this.#pending.size === 1) this.#watchdog.watch(exchange.limits, performance.now());
     return exchange.promise;
   }
+
+  /**
+   * A write costs more than all else in a quick query, so exchanges share writes. A lone caller's
+   * goes in the next microtask. Under load it waits for the event loop's turn to end, and for the
+   * server to be running short of work.
+   */
+  #queueFlush(): void {
+    if (this.#flushQueued || this.#pending.size - this.#unsent > this.#unsent) return;
+    this.#flushQueued = true;
+    if (this.#pending.size === 1 && this.#lastBatch <= 1) Promise.resolve().then(this.#flushNow);
+    else setImmediate(this.#flushNow);
+  }
+
+  #flushNow = () => {
+    this.#flushQueued = false;
+    this.flush();
+  };
 
   flush(): void {
     if (this.closed || this.writer.length === 0) return;
     // A cancel request whose target has ended would hit whatever came next.
     if (this.#cancelling.size > 0 && !this.#cancelling.has(this.#pending.first!)) return;
+    this.#lastBatch = this.#unsent;
     this.#unsent = 0;
     this.wire.write(this.writer.take());
   }
@@ -190,6 +196,7 @@ export class Connection implements Receiver {
     else if (exchange.interruption && (!failure || isCancellation(failure.error))) {
       exchange.reject(interruptionOf(exchange, false));
     } else exchange.reject(failure!.error);
+    if (this.#unsent > 0) this.#queueFlush();
     this.#announceQuiet();
   }
 

@@ -1,3 +1,4 @@
+import { createPrivateKey } from "node:crypto";
 import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
@@ -13,6 +14,7 @@ import {
 } from "@weft/db/postgres";
 import { quoteLiteral } from "@weft/db/sql";
 import { type DebianPostgres, startDebianPostgres } from "../../support/debian_postgres.ts";
+import { startPostgres } from "../../support/postgres_server.ts";
 import { program } from "../../support/programs.ts";
 import { until } from "../../support/until.ts";
 import { type Certificate, createCertificate } from "./support/certificates.ts";
@@ -215,6 +217,37 @@ describe("logging in", { skip: program("debian-postgres").skip || program("opens
       true,
     );
     assertEquals(await run(urlOf("by_cert"), { ssl: { ca: ca.cert, cert, key } }), true);
+  });
+
+  it("decrypts a client's key with its passphrase", async () => {
+    const { cert, key } = createCertificate(folder, "by_cert", ca);
+    const locked = createPrivateKey(key)
+      .export({ type: "pkcs8", format: "pem", cipher: "aes-128-cbc", passphrase: "sesame" });
+    const ssl = { ca: ca.cert, cert, key: locked as string };
+    assertEquals(await run(urlOf("by_cert", "sslpassword=sesame"), { ssl }), true);
+    await assertRejects(() => run(urlOf("by_cert", "sslpassword=no"), { ssl }), ConnectionError);
+  });
+
+  it("keeps to the versions of TLS that the URL allows", async () => {
+    const version = "select version from pg_stat_ssl where pid = pg_backend_pid()";
+    for (const [bound, expected] of [["max", "TLSv1.2"], ["min", "TLSv1.3"]]) {
+      const url = urlOf("postgres:weft", `ssl_${bound}_protocol_version=${expected}`);
+      assertEquals(await run(url, {}, version), expected);
+    }
+  });
+
+  it("starts TLS at once with sslnegotiation=direct", async () => {
+    const recent = await startPostgres({
+      ssl: "on",
+      ssl_cert_file: join(server.dataDir, "server.crt"),
+      ssl_key_file: join(server.dataDir, "server.key"),
+    });
+    try {
+      const query = "sslmode=require&sslnegotiation=direct&channel_binding=require";
+      assertEquals(await run(`${recent.url}?${query}`), true);
+    } finally {
+      await recent.remove();
+    }
   });
 
   it("cancels and copies over TLS", async () => {

@@ -1,5 +1,7 @@
+import { execFile } from "node:child_process";
+import process from "node:process";
 import { after, before, describe, it } from "node:test";
-import { inspect } from "node:util";
+import { inspect, promisify } from "node:util";
 import { assert, assertEquals, assertRejects, assertThrows } from "@std/assert";
 import { ConnectionError, createPool, type Pool, type PoolOptions } from "@weft/db/postgres";
 import { createDatabase, type TestDatabase } from "../../support/postgres.ts";
@@ -155,6 +157,25 @@ describe("the pool", () => {
     await pool.close({ timeout: 20 });
     assertEquals([(await failure).code, (await failure).maybeExecuted], ["POOL_CLOSED", true]);
     await until(async () => (await waitingIn(admin, "lingering")).length === 0);
+  });
+
+  it("lets the process exit once it is closed", async () => {
+    const code = `
+      const { createPool } = await import("${import.meta.resolve("@weft/db/postgres")}");
+      const url = "${database.url}";
+      const hour = 3_600_000;
+      const pool = createPool(url, {
+        replicas: [url], directUrl: url, idleTimeout: hour, healthCheckInterval: hour,
+      });
+      await pool.listen("jobs", () => {});
+      (await pool.reserve({ direct: true })).release();
+      await pool.query("select 1", [], { replica: true });
+      await pool.query("select pg_sleep(60)", [], { timeout: 20 }).catch(() => {});
+      await pool.close();
+      console.log("closed");`;
+    const args = [process.versions.bun ? "-e" : "eval", code];
+    const { stdout } = await promisify(execFile)(process.execPath, args, { timeout: 25_000 });
+    assertEquals(stdout, "closed\n");
   });
 
   it("shows no password when it is logged", async () => {

@@ -87,6 +87,20 @@ describe("the driver with several servers", { skip: program("debian-postgres").s
     });
   }
 
+  it("finishes a read that has started when the pool closes", async () => {
+    const pool = connect();
+    assertEquals(await Promise.all([placeOfRead(pool), pool.close()]), ["replica", undefined]);
+  });
+
+  it("spreads connections over a URL's hosts with load_balance_hosts", async () => {
+    const hosts = `127.0.0.1:${replica.port},127.0.0.1:${primary.port}`;
+    const places = new Set();
+    await until(async () => {
+      await using pool = createPool(`postgres://postgres:weft@${hosts}?load_balance_hosts=random`);
+      return places.add(await one(pool, WHERE)).size === 2;
+    });
+  });
+
   it("avoids a replica that lags", async () => {
     await using pool = connect({ maxReplicaLag: 100 });
     await using standby = createPool(replica.url);

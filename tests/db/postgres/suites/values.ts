@@ -1,3 +1,4 @@
+import { Buffer } from "node:buffer";
 import process from "node:process";
 import { describe, it } from "node:test";
 import { assert, assertEquals, assertRejects, assertStringIncludes } from "@std/assert";
@@ -44,6 +45,7 @@ const REFUSED: [string, unknown, string][] = [
   ["jsonb", { id: 1n }, "1n"],
   ["json", new Map([[1, 2]]), "Map"],
   ["json", { at: new Date(NaN) }, "invalid Date"],
+  ["json", { file: Buffer.from("x") }, "Buffer"],
   ["json", cycle, "cycle"],
   ["date", new Date("2031-03-09T12:00Z"), "midnight UTC"],
   ["date", "2031-03-09T12:00Z", "no time"],
