@@ -47,6 +47,7 @@ try {
     workload: "findOne, 64 in flight",
     contestants: each("findUser", ({ findUser }) => Promise.all(ids.map((id) => findUser(id)))),
     outcome: normalized,
+    turnMs: 100,
     targets: [{ peer: on("Drizzle"), atLeast: 3.5 }],
   });
 

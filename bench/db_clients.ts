@@ -1,6 +1,6 @@
 // One schema and four workloads, written for Weft, Drizzle and Kysely as their manuals advise.
 import { createDb, d, push } from "@weft/db";
-import { eq, relations, sql } from "drizzle-orm";
+import { eq, lte, relations, sql } from "drizzle-orm";
 import { drizzle as drizzleOnPg } from "drizzle-orm/node-postgres";
 import * as core from "drizzle-orm/pg-core";
 import { drizzle as drizzleOnPostgres } from "drizzle-orm/postgres-js";
@@ -25,6 +25,8 @@ export interface Contestant {
 }
 
 const CONNECTIONS = 10;
+/** The users who have posts. There are many more, so that a lookup goes through the index. */
+const AUTHORS = 100;
 
 const users = d.table("users", {
   id: d.integer().primaryKey(),
@@ -93,7 +95,8 @@ function drizzle(db: core.PgDatabase<core.PgQueryResultHKT, typeof schema>): Con
   const { users, readings } = schema;
   return {
     findUser: async (id) => (await db.select().from(users).where(eq(users.id, id)))[0],
-    usersWithPosts: async () => await db.query.users.findMany({ with: { posts: true } }),
+    usersWithPosts: async () =>
+      await db.query.users.findMany({ where: lte(users.id, AUTHORS), with: { posts: true } }),
     insert: async (rows) => await db.insert(readings).values(rows),
   };
 }
@@ -115,7 +118,7 @@ function kysely(dialect: Dialect): Contestant {
   return {
     findUser: (id) => db.selectFrom("users").selectAll().where("id", "=", id).executeTakeFirst(),
     usersWithPosts: () =>
-      db.selectFrom("users").selectAll().select((eb) =>
+      db.selectFrom("users").where("id", "<=", AUTHORS).selectAll().select((eb) =>
         jsonArrayFrom(eb.selectFrom("posts").selectAll().whereRef("authorId", "=", "users.id"))
           .as("posts")
       ).execute(),
@@ -130,8 +133,8 @@ export async function connectAll(url: string) {
   await push({ queryFn: db.queryFn, currentSnapshot: db.snapshot });
   await db.pool.script(`
     insert into users select n, 'user' || n || '@example.com', 'User ' || n, n % 2 = 0, now()
-      from generate_series(1, 100) n;
-    insert into posts select n, n % 100 + 1, 'A post with the number ' || n, n * 7, now()
+      from generate_series(1, 10000) n;
+    insert into posts select n, n % ${AUTHORS} + 1, 'A post with the number ' || n, n * 7, now()
       from generate_series(1, 1000) n;
     analyze users, posts`);
 
@@ -143,7 +146,8 @@ export async function connectAll(url: string) {
   const contestants: Record<string, Contestant> = {
     "Weft": {
       findUser: (id) => db.users.findOne({ where: { id } }),
-      usersWithPosts: () => db.users.findMany({ include: { posts: true } }),
+      usersWithPosts: () =>
+        db.users.findMany({ where: { id: { lte: AUTHORS } }, include: { posts: true } }),
       insert: (data) => db.readings.createMany({ data }),
     },
     "Drizzle (pg)": drizzle(onPg),
