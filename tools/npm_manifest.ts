@@ -9,8 +9,15 @@ export const RENDERERS: Record<string, string> = {
   "react": "^18.3.0 || ^19.0.0",
 };
 
-/** Files that must run even when nothing of them is used: this one installs Preact's signal hooks. */
-const SIDE_EFFECTS: Record<string, string[]> = { "@weft/react": ["./preact_host.js"] };
+/** Files that must run even when nothing of them is used: these install Preact's signal hooks. */
+const SIDE_EFFECTS: Record<string, string[]> = { "@weft/react": ["./mod.js", "./preact_host.js"] };
+
+/** Node 20 has no `import.meta.main`, so the command needs a file of its own. */
+export const CLI = {
+  package: "@weft/db",
+  file: "bin.js",
+  source: '#!/usr/bin/env node\nimport { main } from "./cli/mod.js";\nawait main();\n',
+};
 
 /** The npm packages that `pkg` needs, renderers aside, with their ranges. */
 export function dependenciesOf(
@@ -48,5 +55,6 @@ export function manifestOf(pkg: Package, packed: object, graph: Map<string, Impo
     sideEffects: SIDE_EFFECTS[pkg.name] ?? false,
     dependencies: dependenciesOf(pkg, graph),
     ...peersOf(pkg),
+    ...pkg.name === CLI.package && { bin: { weft: CLI.file } },
   };
 }

@@ -14,7 +14,7 @@ import {
 import { tmpdir } from "node:os";
 import { basename, join, resolve } from "node:path";
 import { moduleGraph } from "./module_graph.ts";
-import { manifestOf } from "./npm_manifest.ts";
+import { CLI, manifestOf } from "./npm_manifest.ts";
 import { run } from "./run.ts";
 import { modules, type Package, packages, root } from "./workspace.ts";
 
@@ -31,6 +31,9 @@ function compile(pkg: Package, folder: string): string {
     for (const { folder } of modules) {
       rmSync(join(compiled, basename(folder)), { recursive: true, force: true });
     }
+  }
+  if (pkg.name === CLI.package) {
+    writeFileSync(join(compiled, CLI.file), CLI.source, { mode: 0o755 });
   }
   return compiled;
 }

@@ -53,7 +53,9 @@ if (runTests.length > 0) {
     cleanup.defer(server.remove);
     env.WEFT_TEST_DATABASE_URL = server.url;
   }
-  const options = ["-A", "--no-check", "--unstable-bundle", "--ignore=tests/types"];
+  // The runtimes' tests install from npm and run the suite again, so they run only when named.
+  const ignored = paths.includes("tests") ? "tests/types,tests/runtimes" : "tests/types";
+  const options = ["-A", "--no-check", "--unstable-bundle", `--ignore=${ignored}`];
   passed = await deno(["test", ...options, ...resolution, ...flags, ...runTests], { env }) &&
     passed;
 }
