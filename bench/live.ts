@@ -1,11 +1,17 @@
 import { setTimeout as delay } from "node:timers/promises";
-import { createClient } from "@weft/fetch";
-import { query, QueryClient } from "@weft/query";
+import { createClient, type ListResponse } from "@weft/fetch";
+import { query, QueryClient, type QueryResult } from "@weft/query";
 import { effect } from "@preact/signals-core";
 import { until } from "../tests/support/until.ts";
 import { contract } from "./api_contract.ts";
 import { startStage } from "./api_stage.ts";
 import { median, Suite } from "./harness.ts";
+
+interface Viewer {
+  watched: QueryResult<ListResponse<{ views: number }>>;
+  /** The total that it shows, and since when. */
+  seen: { total: number; at: number };
+}
 
 const CLIENTS = 1000;
 const WRITES = 100;
@@ -33,7 +39,7 @@ const suite = new Suite(
   };
   const quiet = () => until(() => performance.now() - traffic.lastAt > QUIET_MS, 60_000);
 
-  const clients = [];
+  const clients: Viewer[] = [];
   for (let n = 0; n < CLIENTS; n++) {
     const api = createClient(contract, {
       baseURL,

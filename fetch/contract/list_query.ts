@@ -26,20 +26,20 @@ export interface NullTest {
 export interface Comparison<Value> extends NullTest {
   /** Equal to. */
   equals?: Value;
-  /** Different from. */
+  /** Different from. As in SQL, a null is not different from a value. */
   not?: Value;
   /** Greater than. */
-  gt?: Value;
+  gt?: NonNullable<Value>;
   /** Greater than or equal to. */
-  gte?: Value;
+  gte?: NonNullable<Value>;
   /** Less than. */
-  lt?: Value;
+  lt?: NonNullable<Value>;
   /** Less than or equal to. */
-  lte?: Value;
+  lte?: NonNullable<Value>;
   /** One of these. */
-  in?: readonly Value[];
+  in?: readonly NonNullable<Value>[];
   /** None of these. */
-  notIn?: readonly Value[];
+  notIn?: readonly NonNullable<Value>[];
 }
 
 /** Tests that text fields take. */
@@ -71,7 +71,7 @@ export interface ItemTest<Item> extends NullTest {
 /** The condition on a field that can be compared: a value to equal, or tests. */
 export type ValueFilter<Value> =
   | Value
-  | Comparison<NonNullable<Value>> & (string extends Value ? TextTest : unknown);
+  | Comparison<Value> & (string extends Value ? TextTest : unknown);
 
 /** Conditions on the fields of a row. */
 export type FieldFilters<T extends RowTypes> = {

@@ -143,6 +143,11 @@ export async function readForm(request: Request, limits: BodyLimits): Promise<Fo
   const type = request.headers.get("content-type")!;
   const bytes = await readBytes(request, limits);
   const size = bytes.length;
-  if (URLENCODED_TYPE.test(type)) return { entries: parsePairs(textOf(bytes)), size };
-  return { entries: await parseMultipart(bytes, type), size };
+  if (MULTIPART_TYPE.test(type)) return { entries: await parseMultipart(bytes, type), size };
+  const text = textOf(bytes);
+  // curl calls any body a form unless told otherwise, and a real form would encode these characters.
+  if (/^\s*\{\s*"/.test(text)) {
+    throw new ProblemError(415, "Cannot read the body: JSON needs the type application/json");
+  }
+  return { entries: parsePairs(text), size };
 }

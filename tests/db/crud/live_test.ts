@@ -145,7 +145,8 @@ describe("the live stream", () => {
     const watchers = await Promise.all(
       ["chores", "rooms", "tips,chores"].map((names) => watch(handler, names)),
     );
-    assertEquals(await listeners(), 1);
+    // The backend of an earlier test may take a moment to end.
+    await until(async () => await listeners() === 1);
     await handler.close();
     await until(async () =>
       watchers.every(({ stream }) => stream.ended) && await listeners() === 0

@@ -151,6 +151,7 @@ describe("the handler's input", () => {
     await problemOf(create()(at("/notes", { ...json("POST", ""), body })), 400);
     const form = { "content-type": "application/x-www-form-urlencoded" };
     assertEquals(await fieldsOf(post("text=%F0%9F", form), 400), ["text"]);
+    assertStringIncludes((await problemOf(post({ text: "" }, form), 415)).detail, "JSON needs");
   });
 
   it("refuses multipart text that is not UTF-8, but takes a U+FFFD that was sent", async () => {
