@@ -63,31 +63,23 @@ export function adoptLive(value: unknown): unknown {
   return isObject(value) ? toNode(adopt(value)) : value;
 }
 
-/** The nodes that objects became when they were added to an array or a Set. */
+/** The nodes that objects became when they were added to a Set. */
 export type Origins = WeakMap<object, StateNode>;
 
-/** Lets `holder` find `slot` by the `value` that it was copied from. */
-export function remember(holder: { origins?: Origins }, value: unknown, slot: unknown): unknown {
-  if (slot instanceof StateNode && slot.proxy !== value) {
-    (holder.origins ??= new WeakMap()).set(value as object, slot);
-  }
+/** Lets a Set find `slot` by the `value` that it was copied from. */
+export function remember(set: { origins?: Origins }, value: unknown, slot: unknown): unknown {
+  if (slot instanceof StateNode) (set.origins ??= new WeakMap()).set(value as object, slot);
   return slot;
 }
 
-/** The slot that `item` stands for, be it live, the object that was added, or from a snapshot. */
-export function slotMatching(
-  holder: { origins?: Origins },
-  slots: Iterable<unknown>,
-  item: unknown,
-): unknown {
+/** The slot that `item` stands for, be it live, from a snapshot, or what an array was given. */
+export function slotMatching(slots: Iterable<unknown>, item: unknown): unknown {
   const node = nodeOf(item);
   if (node || !isContainer(item)) return node ?? item;
-  if (Object.isFrozen(item)) {
-    for (const slot of slots) {
-      if (slot === item || slot instanceof StateNode && slot.base === item) return slot;
-    }
+  for (const slot of slots) {
+    if (slot instanceof StateNode && (slot.base === item || slot.origin === item)) return slot;
   }
-  return holder.origins?.get(item) ?? item;
+  return item;
 }
 
 /** Copies `value` as frozen data, with `capture` standing in for whatever is live in it. */

@@ -1,15 +1,20 @@
-import { adoptLive, type Origins, remember, slotMatching } from "./adopt.ts";
+import { adoptLive, slotMatching } from "./adopt.ts";
 import type { Fields } from "./containers.ts";
-import { INSPECT, nodeOf, reveal } from "./node.ts";
+import { INSPECT, nodeOf, reveal, StateNode } from "./node.ts";
 import { ObjectNode } from "./object_node.ts";
 
 type Callback = (...args: unknown[]) => unknown;
 type Method = (node: ArrayNode, ...args: never[]) => unknown;
 
+function adoptItem(value: unknown): unknown {
+  const slot = adoptLive(value);
+  // Kept on the node: a WeakMap from each object would make a push several times slower.
+  if (slot instanceof StateNode && slot.proxy !== value) slot.origin = value;
+  return slot;
+}
+
 /** A live array. Its `shape` changes with any slot, so that one signal serves a whole pass. */
 export class ArrayNode extends ObjectNode<unknown[]> {
-  origins: Origins | undefined;
-
   override target(): object {
     // `Array.isArray` sees only the target.
     return Object.assign([], { [INSPECT]: this[INSPECT].bind(this) });
@@ -37,7 +42,7 @@ export class ArrayNode extends ObjectNode<unknown[]> {
       );
     }
     // Snapshots are dense, so what would be a hole is undefined.
-    if (index > length) this.splice(length, 0, Array.from({ length: index - length }));
+    if (index > length) this.append(Array.from({ length: index - length }));
     if (key === "length") this.splice(index, length, []);
     else if (index >= length || !Object.is(this.items[index], nodeOf(value) ?? value)) {
       this.splice(index, 1, [value]);
@@ -57,23 +62,32 @@ export class ArrayNode extends ObjectNode<unknown[]> {
     return key === "length" ? { ...descriptor, configurable: false } : descriptor;
   }
 
+  /** Adds to the end, which moves no item, and returns the new length. */
+  append(values: unknown[]): number {
+    if (values.length === 0) return this.items.length;
+    const slots = values.map(adoptItem);
+    return this.write((items) => {
+      for (const slot of slots) this.hold(slot, items.push(slot) - 1);
+      if (this.signals?.length) this.signals.length.value = items.length;
+      this.reshaped();
+      return items.length;
+    });
+  }
+
   /** Replaces up to `count` items from `start`, which is within the array. */
   splice(start: number, count: number, values: unknown[]): unknown[] {
+    if (start === this.items.length) return (this.append(values), []);
     const removed: unknown[] = [];
     const end = Math.min(start + count, this.items.length);
     for (let i = start; i < end; i++) removed.push(this.slot(i));
     if (removed.length === 0 && values.length === 0) return removed;
-    const slots = values.map((value) => remember(this, value, adoptLive(value)));
+    const slots = values.map(adoptItem);
     return this.write((items) => {
-      const appends = start === items.length;
-      if (slots.length === removed.length || appends) {
-        slots.forEach((slot, i) => items[start + i] = slot);
-      } else items.splice(start, removed.length, ...slots);
+      items.splice(start, removed.length, ...slots);
       slots.forEach((slot, i) => this.hold(slot, start + i));
       removed.forEach((slot) => this.release(slot));
 
-      if (appends) this.#refresh(["length"]);
-      else if (slots.length === removed.length) {
+      if (slots.length === removed.length) {
         this.#refresh(slots.map((_, i) => String(start + i)));
       } else this.#refresh();
       return removed.map(reveal);
@@ -121,7 +135,7 @@ function visiting(name: string): Method {
 function searching(name: "includes" | "indexOf" | "lastIndexOf"): Method {
   return (node, item: unknown, ...from: [number]) => {
     node.trackShape();
-    return node.items[name](slotMatching(node, node.items, item), ...from);
+    return node.items[name](slotMatching(node.items, item), ...from);
   };
 }
 
@@ -132,7 +146,7 @@ function* values(node: ArrayNode): Generator<unknown> {
 
 // The other methods work through the traps, one index at a time.
 const methods: Map<PropertyKey, Callback> = /* @__PURE__ */ bindMethods({
-  push: (node, ...items) => (node.splice(node.items.length, 0, items), node.items.length),
+  push: (node, ...items) => node.append(items),
   unshift: (node, ...items) => (node.splice(0, 0, items), node.items.length),
   pop: (node) => node.splice(Math.max(node.items.length - 1, 0), 1, [])[0],
   shift: (node) => node.splice(0, 1, [])[0],

@@ -144,7 +144,9 @@ export class SetNode extends CollectionNode<Set<unknown>> {
   origins: Origins | undefined;
 
   keyOf(member: unknown): unknown {
-    return slotMatching(this, this.items, member);
+    // Only what is frozen can come from a snapshot, and is worth a search.
+    const slot = slotMatching(Object.isFrozen(member) ? this.items : [], member);
+    return slot === member && this.origins?.get(member as object) || slot;
   }
 
   add(member: unknown): object {

@@ -92,6 +92,8 @@ export abstract class StateNode<T extends object = object> implements Live, Pare
   shape: Signal<number> | undefined;
   /** Changes when anything at any depth does. */
   deep: Signal<number> | undefined;
+  /** The object that an array was given, of which this is the copy. Most nodes have no such field. */
+  declare origin?: unknown;
   touchedAt = 0;
   abstract proxy: object;
 
@@ -176,6 +178,7 @@ export abstract class StateNode<T extends object = object> implements Live, Pare
     }
     if (parents !== parent) return;
     this.parents = undefined;
+    if (this.items === this.base) return;
     this.changes = REWRITTEN;
     contents(this.items).forEach((slot) => this.release(slot));
   }
