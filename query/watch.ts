@@ -103,11 +103,12 @@ export function watch<T>(entry: QueryEntry<T>, options: WatchOptions<T> = {}): (
   if (live && !(spec.source && spec.entity)) {
     throw new TypeError(`Cannot make a query live: it must read an entity, received "${spec.key}"`);
   }
+  const { document } = globalThis as { document?: EventTarget & { visibilityState: string } };
   const stops: (() => void)[] = [];
   const unwatch = entry.watch(() => stops.forEach((stop) => stop()));
   const listen = (target: Partial<EventTarget> | undefined, type: string) => {
     const listener = () => {
-      if (type === "online" || document.visibilityState !== "hidden") entry.load(options);
+      if (type === "online" || document!.visibilityState !== "hidden") entry.load(options);
     };
     target?.addEventListener?.(type, listener);
     stops.push(() => target?.removeEventListener?.(type, listener));
@@ -118,7 +119,7 @@ export function watch<T>(entry: QueryEntry<T>, options: WatchOptions<T> = {}): (
     if (live) stops.push(followLive(entry));
     if (cache) stops.push(mirror(entry, cache));
     if (refetchInterval) stops.push(poll(entry, refetchInterval));
-    if (refetchOnFocus) listen(globalThis.document, "visibilitychange");
+    if (refetchOnFocus) listen(document, "visibilitychange");
     if (refetchOnReconnect) listen(globalThis, "online");
   });
   return unwatch;

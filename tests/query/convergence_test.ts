@@ -68,7 +68,18 @@ const STEPS: Record<string, (world: World, pick: number) => unknown> = {
   answer: (world, pick) => world.exchange(pick)?.answer(),
   answerNewest: ({ server }) => server.open.at(-1)?.answer(),
   fail: (world, pick) => world.exchange(pick)?.fail(),
-  drain: ({ server }) => server.drain(),
+  arriveAll: ({ server }) => server.open.forEach((exchange) => exchange.arrive()),
+  /** Reads overtake the replies to writes. */
+  async answerReads({ server }) {
+    while (server.last("GET")) await server.last("GET").answer();
+  },
+  async failWrites({ server }) {
+    for (const write of server.open.filter(({ label }) => !label.startsWith("GET"))) {
+      await write.fail();
+    }
+  },
+  // Any later write refetches everything, and so would hide a mistake that was made before it.
+  check: (world) => checkEnd(world),
   update: (world, pick) => void world.server.update(idOf(pick), { name: world.newName() }),
   delete: ({ server }, pick) => void server.delete(idOf(pick)),
   add: (world) => void world.add.mutate(world.newName()),
@@ -111,14 +122,19 @@ describe("the cache", () => {
   it("ends on the server's state after any interleaving of fetches, invalidations, writes and failures", async () => {
     const step = fc.tuple(fc.constantFrom(...Object.keys(STEPS)), fc.nat(9));
     await fc.assert(
-      fc.property(fc.array(step, { maxLength: 40, size: "max" }), async (steps) => {
-        const world = new World();
-        for (const [name, pick] of steps) await STEPS[name]!(world, pick);
-        await flush();
-        await checkEnd(world);
-        world.client.dispose();
-      }),
-      { seed: 7, numRuns: 400 },
+      fc.property(
+        fc.boolean(),
+        fc.array(step, { maxLength: 60, size: "max" }),
+        async (isLoaded, steps) => {
+          const world = new World();
+          if (isLoaded) await world.server.drain();
+          for (const [name, pick] of steps) await STEPS[name]!(world, pick);
+          await flush();
+          await checkEnd(world);
+          world.client.dispose();
+        },
+      ),
+      { seed: 7, numRuns: 1500 },
     );
   });
 });

@@ -86,6 +86,11 @@ describe("mutation", () => {
     ], ["settled", undefined, "down", "a"]]);
   });
 
+  it("passes its function's meta on to a form", () => {
+    const write = Object.assign(() => 1, { meta: { method: "POST" } });
+    assertStrictEquals(Reflect.get(mutation(write).mutateAsync, "meta"), write.meta);
+  });
+
   it("invalidates after a success only", async () => {
     const client = new QueryClient({ staleTime: Infinity });
     const save = mutation((ok: boolean) => ok || Promise.reject(httpError(422)), {
