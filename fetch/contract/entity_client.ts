@@ -3,11 +3,11 @@ import type { Write } from "../client/source.ts";
 import type { WriteOptions } from "./client_types.ts";
 import type { RelatedEntity } from "./contract.ts";
 import { actionOutput, type Entity } from "./entity.ts";
-import { fromWire } from "./from_wire.ts";
+import { fromWire, type Revive } from "./from_wire.ts";
 import { includedNames, listParams, type UntypedListQuery } from "./list_params.ts";
 import type { ListResponse } from "./list_query.ts";
 import type { StandardSchema } from "./standard_schema.ts";
-import { fillPath, type Revive, textOf, type Transport } from "./transport.ts";
+import { fillPath, textOf, type Transport } from "./transport.ts";
 
 interface WriteRoute {
   kind: Write["kind"];

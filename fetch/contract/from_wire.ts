@@ -6,7 +6,7 @@ import type { StandardSchema } from "./standard_schema.ts";
 /** `text` is a query string or a path, where numbers and booleans are strings too. */
 export type Encoding = "json" | "text";
 
-type Revive = (value: unknown) => unknown;
+export type Revive = (value: unknown) => unknown;
 
 const INSTANT =
   /^(\d{4}|[+-]\d{6})-(\d\d)-(\d\d)(?:T\d\d:\d\d(?::\d\d(?:\.\d+)?)?(?:Z|[+-]\d\d:\d\d))?$/;
@@ -72,11 +72,14 @@ class Reviver {
       : value;
   }
 
+  /** What a value may be. It is nothing if JSON already says all, which spares the walk. */
   #expand(shape: Shape): Shape[] {
-    if (!this.#alternatives.has(shape)) {
-      this.#alternatives.set(shape, alternatives(shape, this.#root));
-    }
-    return this.#alternatives.get(shape)!;
+    let shapes = this.#alternatives.get(shape);
+    if (shapes) return shapes;
+    const isPlain = !this.#isText && !/"(?:x-native|\$ref)"/.test(JSON.stringify(shape));
+    shapes = isPlain ? [] : alternatives(shape, this.#root);
+    this.#alternatives.set(shape, shapes);
+    return shapes;
   }
 
   #reviveScalar(shape: Shape, value: unknown): unknown {
@@ -136,18 +139,16 @@ class Reviver {
   }
 }
 
-function createReviver(root: Shape, encoding: Encoding): Revive {
-  if (encoding === "json" && !JSON.stringify(root).includes('"x-native"')) return (value) => value;
-  const reviver = new Reviver(root, encoding);
-  return (value) => reviver.revive(root, value);
-}
-
 /** Makes the function that restores a value of `schema`. The schema is read on first use. */
 export function fromWire(
   schema: StandardSchema | undefined,
   side: "input" | "output",
   encoding: Encoding = "json",
 ): Revive {
-  let revive: Revive | undefined;
-  return (value) => (revive ??= createReviver(shapeOf(schema, side), encoding))(value);
+  let root: Shape | undefined;
+  let reviver: Reviver | undefined;
+  return (value) => {
+    root ??= shapeOf(schema, side);
+    return (reviver ??= new Reviver(root, encoding)).revive(root, value);
+  };
 }

@@ -9,9 +9,8 @@ import type { FetchClientConfig } from "../client/options.ts";
 import { type Result, toResult } from "../client/result.ts";
 import { createSource, type Source, type Write } from "../client/source.ts";
 import type { WriteOptions } from "./client_types.ts";
+import type { Revive } from "./from_wire.ts";
 import { JSON_PART, toWire } from "./to_wire.ts";
-
-export type Revive = (value: unknown) => unknown;
 
 /** A path whose parameters may turn out to be unusable. */
 export interface FilledPath {
