@@ -33,7 +33,9 @@ export class RowReader {
     this.binary = binary;
     this.#codecs = codecs;
     this.#decoders = codecs.map((codec, index) => decoderOf(codec, binary[index]));
-    this.#template = Object.fromEntries(fields.map(({ name }) => [name, null]));
+    // A parsed object has its properties inline. One that grows key by key turns into a hash table.
+    const template = Object.fromEntries(fields.map(({ name }) => [name, null]));
+    this.#template = JSON.parse(JSON.stringify(template));
     // The engine's own copy of a key is the quickest to look up by.
     const keys = new Map(Object.keys(this.#template).map((key) => [key, key]));
     this.#names = fields.map(({ name }) => keys.get(name)!);

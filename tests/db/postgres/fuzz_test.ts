@@ -105,6 +105,7 @@ describe("the message parser", () => {
 
 describe("the codecs", () => {
   const codecs = [...new TypeRegistry().builtIn.values()];
+  const writer = new Writer();
   const refusesOrGives = (run: () => unknown) => {
     try {
       return run();
@@ -153,5 +154,4 @@ describe("the codecs", () => {
       { seed: 3, numRuns: 150 },
     );
   });
-  const writer = new Writer();
 });
