@@ -17,7 +17,7 @@ export interface InfiniteQueryConfig<Args extends unknown[], Page> {
  */
 export function infiniteSpec<Args extends unknown[], Page>(
   query: QuerySource<Args, Page>,
-  config: InfiniteQueryConfig<NoInfer<Args>, NoInfer<Page>>,
+  config: InfiniteQueryConfig<Args, Page>,
 ): QuerySpec<Pages<Page, Args>> {
   const { fetch: _, onData: __, ...first } = query.spec(...config.initialArgs);
   return paged<Page, Args>({

@@ -6,7 +6,7 @@ import type { Model } from "../engine/model.ts";
 import { QueryFamily } from "../engine/queries.ts";
 import { snapshot } from "../state/adopt.ts";
 import { type Fields, isObject } from "../state/containers.ts";
-import { LIVE, type Live } from "../state/node.ts";
+import { INSPECT, LIVE, type Live } from "../state/node.ts";
 import { Editable } from "./editable.ts";
 import type { QueryCallOptions, QueryOptions } from "./query.ts";
 
@@ -96,6 +96,7 @@ export class QueryField implements Live {
   attach(): void {
     const field = { ...this.#methods };
     Object.defineProperty(field, LIVE, { value: this });
+    Object.defineProperty(field, INSPECT, { value: () => this.capture() });
     Object.defineProperty(field, "data", {
       enumerable: true,
       get: () => this.#tree.value.read("data"),

@@ -72,7 +72,7 @@ export function createWebStorage(kind: "local" | "session"): PersistStorage {
     subscribe(key, listener) {
       const onStorage = (event: Event) => {
         // `clear()` sends a null key.
-        if (((event as StorageEvent).key ?? key) === key) listener();
+        if (((event as { key?: string | null }).key ?? key) === key) listener();
       };
       globalThis.addEventListener?.("storage", onStorage);
       return () => globalThis.removeEventListener?.("storage", onStorage);
