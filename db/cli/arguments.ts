@@ -11,8 +11,8 @@ const FLAGS = {
   "dir": ["<folder>", "The migrations. By default ./migrations"],
   "name": ["<words>", "Words for the new file's name"],
   "create-only": ["", "Write the file and run nothing, so that you can edit it"],
-  "allow-data-loss": ["", "Consent to every change that drops or narrows data"],
-  "allow-loss-of": ["<target>", "Consent for one table, table.column or enum. May be repeated"],
+  "allow-data-loss": ["", "Consent to every change that drops, narrows or exposes data"],
+  "allow-loss-of": ["<target>", "Consent for one change, as the refusal names it. May be repeated"],
   "baseline": ["<name>", "Record migrations up to this one as applied, without running them"],
   "lock-timeout": ["<ms>", "How long to wait for another process that is migrating"],
   "table-lock-timeout": ["<ms>", "How long a statement may wait for a table"],
@@ -57,7 +57,7 @@ const EXIT_HELP = `Exit codes:
   0  Done, or up to date
   1  The database could not be reached, or a migration failed
   2  The command line is wrong
-  3  Data would be lost, and consent was not given
+  3  Data would be lost or exposed, and consent was not given
   4  status: a migration is pending, or the schema has changes that no migration holds
   5  An applied migration was edited or renamed`;
 

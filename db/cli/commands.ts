@@ -9,6 +9,7 @@ import {
   migrateDeploy,
   migrateDev,
   migrateStatus,
+  type MigrateStatusResult,
   push,
   readSnapshot,
   type RunOptions,
@@ -101,16 +102,32 @@ async function deploy(context: Context): Promise<number> {
   return EXIT.ok;
 }
 
+/** Whether `dev` would write a file. Without a snapshot, the database stands for the folder. */
+async function hasUnmigratedChanges(
+  context: Context,
+  { migrations, upToDate }: MigrateStatusResult,
+): Promise<boolean> {
+  const { queryFn, snapshot: currentSnapshot } = context.project;
+  if (!currentSnapshot) return false;
+  const migrated = migrations.length === 0
+    ? EMPTY_SNAPSHOT
+    : await readSnapshot(snapshotPath(directoryOf(context)));
+  if (migrated) return !isEmpty(planMigration(migrated, currentSnapshot));
+  if (!upToDate) return false;
+  const { sql } = await push({ queryFn, currentSnapshot, signal: context.signal, dryRun: true });
+  return sql !== "";
+}
+
 async function status(context: Context): Promise<number> {
-  const { project: { queryFn, snapshot }, signal, print } = context;
+  const { project: { queryFn }, signal, print } = context;
   const migrationsDir = directoryOf(context);
-  const { migrations, upToDate, drift } = await migrateStatus({ queryFn, signal, migrationsDir });
+  const found = await migrateStatus({ queryFn, signal, migrationsDir });
+  const { migrations, upToDate, drift } = found;
   for (const { state, name, appliedAt } of migrations) {
     print(`${state.padEnd(7)}  ${name}${appliedAt ? `  ${appliedAt.toISOString()}` : ""}`);
   }
   logList(context, "Drift", drift);
-  const migrated = await readSnapshot(snapshotPath(migrationsDir)) ?? EMPTY_SNAPSHOT;
-  const hasChanges = snapshot && !isEmpty(planMigration(migrated, snapshot));
+  const hasChanges = await hasUnmigratedChanges(context, found);
   if (hasChanges) print("The schema has changes that no migration holds");
   if (migrations.some(({ state }) => state === "edited")) return EXIT.edited;
   if (!upToDate || hasChanges) return EXIT.behind;

@@ -34,6 +34,10 @@ export function canonicalType(type: string): string {
   const words = `${head} ${tail}`.trim().toLowerCase().replace(/\s+/g, " ");
   const name = ALIASES.get(words) ?? words;
   let modifiers = written.replace(/\s/g, "");
+  if (words === "float" && modifiers) {
+    // Its precision, in bits, only chooses between the two types.
+    return `${Number(modifiers.slice(1, -1)) <= 24 ? "real" : name}${array ? "[]" : ""}`;
+  }
   if (name === "numeric") modifiers = modifiers.replace(/^\((\d+)\)$/, "($1,0)");
   if (name.startsWith("time") && modifiers === "(6)") modifiers = "";
   if (name === "char") modifiers ||= "(1)";

@@ -10,7 +10,7 @@ export interface ChangeOptions extends RunOptions {
   readonly currentSnapshot: Snapshot;
   /** The schema to start from, when the default is not wanted. */
   readonly previousSnapshot?: Snapshot | null | undefined;
-  /** Consent to drop or narrow data: `true` for all, or targets such as `["members.nick"]`. */
+  /** Consent to lose or expose data: `true` for all, or targets such as `["members.nick"]`. */
   readonly allowDataLoss?: boolean | readonly string[] | undefined;
 }
 

@@ -8,9 +8,9 @@ import {
   type MigrationFile,
   migrationFile,
   renderMigration,
+  sqlOf,
 } from "./files/migration_file.ts";
 import { readSnapshot, snapshotPath, writeSnapshot } from "./files/snapshot_file.ts";
-
 import { compareWithLive, driftOf } from "./live/compare.ts";
 import { readRecord, writeRecord } from "./live/record.ts";
 import { isEmpty, type Plan, planMigration } from "./plan/plan.ts";
@@ -42,7 +42,7 @@ export interface MigrateDevResult {
   readonly missing: readonly string[];
   /** The new migration's changes that lose data. */
   readonly losses: readonly DataLoss[];
-  /** Its changes that fail on data that this database may lack, or that remove a policy. */
+  /** Its changes that fail on data that this database may lack. */
   readonly warnings: readonly string[];
   /** A sentence for each difference that is left between the database and the schema. */
   readonly drift: readonly string[];
@@ -77,12 +77,19 @@ async function planFromLive(session: Session, folder: Folder, current: Snapshot)
   return (await compareWithLive(session, current, [record?.snapshot])).plan;
 }
 
-/** Whether a database that was pushed to, or that predates its migrations, needs no change. */
-async function isAhead(session: Session, folder: Folder, current: Snapshot): Promise<boolean> {
+/**
+ * What is left to do in a database that is ahead of the folder, and so cannot run the new file: one
+ * that was pushed to, or one that predates its migrations and matches the schema.
+ */
+async function planRemainder(
+  session: Session,
+  folder: Folder,
+  current: Snapshot,
+): Promise<Plan | undefined> {
   const record = await readRecord(session);
-  if (!record?.pushed && folder.files.length > 0) return false;
+  if (!record?.pushed && folder.files.length > 0) return undefined;
   const { plan } = await compareWithLive(session, current, [record?.snapshot, folder.snapshot]);
-  return isEmpty(plan);
+  return record?.pushed || isEmpty(plan) ? plan : undefined;
 }
 
 /** Applies a new migration. If it fails, the folder is put back, so that the next try starts anew. */
@@ -91,17 +98,17 @@ async function applyNew(
   folder: Folder,
   file: MigrationFile,
   current: Snapshot,
+  remainder: Plan | undefined,
 ): Promise<void> {
   const record = async () => {
     await recordApplied(session, file);
     await writeRecord(session, { snapshot: current, pushed: false });
   };
   try {
-    const ahead = await isAhead(session, folder, current);
-    session.log(
-      ahead ? `Recording ${file.name}: the database has it already` : `Applying ${file.name}`,
-    );
-    await runMigration(session, ahead ? { ...file, sql: "" } : file, record);
+    if (!remainder) session.log(`Applying ${file.name}`);
+    else if (isEmpty(remainder)) session.log(`Recording ${file.name}: the database has it already`);
+    else session.log(`Applying what push has left of ${file.name}`);
+    await runMigration(session, remainder ? { ...file, sql: sqlOf(remainder) } : file, record);
   } catch (error) {
     // A lost connection hides whether the commit happened. The file then stays, as a pending one.
     const standing = await standingOf(session, [file]).catch(() => undefined);
@@ -159,6 +166,10 @@ export async function migrateDev(options: MigrateDevOptions): Promise<MigrateDev
     };
     if (dryRun) return result;
 
+    const remainder = file && !createOnly
+      ? await planRemainder(session, folder, current)
+      : undefined;
+    if (remainder) assertConsent(remainder, options);
     await mkdir(directory, { recursive: true });
     if (file) {
       await writeFile(migrationPath(directory, name), file.sql, { flag: "wx" });
@@ -169,7 +180,7 @@ export async function migrateDev(options: MigrateDevOptions): Promise<MigrateDev
       await writeSnapshot(snapshotPath(directory), current);
     }
     if (createOnly) return result;
-    if (file) await applyNew(session, folder, file, current);
+    if (file) await applyNew(session, folder, file, current, remainder);
     else if (!(await readRecord(session))?.pushed) {
       await writeRecord(session, { snapshot: current, pushed: false });
     }

@@ -40,15 +40,15 @@ export class MigrationError extends Error {
   }
 }
 
-/** A change that drops or narrows data. */
+/** A change that drops or narrows data, or removes a wall between tenants. */
 export interface DataLoss {
-  /** What loses data, as `allowDataLoss` names it: `table`, `table.column` or an enum. */
+  /** As `allowDataLoss` names it: `table`, `table.column`, an enum or `table:tenancy`. */
   readonly target: string;
   /** The change, such as `drops the column members.nick`. */
   readonly description: string;
 }
 
-/** A change would drop or narrow data without consent. No part of it was written or run. */
+/** A change would lose or expose data without consent. No part of it was written or run. */
 export class DataLossError extends MigrationError {
   /** The name of the class. */
   override name = "DataLossError";
@@ -58,12 +58,15 @@ export class DataLossError extends MigrationError {
   /** Makes an error that lists `losses`. */
   constructor(losses: readonly DataLoss[]) {
     const targets = JSON.stringify(losses.map((loss) => loss.target));
+    const remedy = losses.every(({ target }) => target.endsWith(":tenancy"))
+      ? "Keep d.tenant and rowLevelSecurity"
+      : "Declare a rename with renamedFrom";
     super(
       "data_loss",
       [
-        "Cannot migrate: a change that loses data needs consent, received a schema that",
+        "Cannot migrate: a change that loses or exposes data needs consent, received a schema that",
         ...losses.map((loss) => `  - ${loss.description}`),
-        `Declare a rename with renamedFrom, or consent with allowDataLoss: ${targets}.`,
+        `${remedy}, or consent with allowDataLoss: ${targets}.`,
       ].join("\n"),
     );
     this.losses = losses;

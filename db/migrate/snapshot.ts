@@ -116,7 +116,6 @@ export interface IndexSnapshot {
   readonly name: string;
   /** Its columns. */
   readonly columns: readonly string[];
-
   /** Whether it refuses duplicates. */
   readonly unique?: boolean;
   /** Its method. Absent for `btree`. */

@@ -73,7 +73,6 @@ const CONSTRAINTS: Record<string, Check> = {
     kind: text,
     name,
     columns,
-
     unique: flag,
     using: optional(name),
     where: optional(text),

@@ -1,8 +1,8 @@
 // The row-level security policy that keeps a table's rows to their tenant.
 import { quoteIdentifier } from "../sql/quote.ts";
 import type { Link, ResolvedColumn, ResolvedTable } from "../table/resolved.ts";
-import { canonicalType } from "./column_types.ts";
-import { partsOf } from "./plan/conversions.ts";
+import { canonicalType, SERIAL_TYPES } from "./column_types.ts";
+import { partsOf, unbounded } from "./plan/conversions.ts";
 import { compact, type PolicySnapshot } from "./snapshot.ts";
 
 const UNSCOPED = "current_setting('weft.unscoped', true) = 'on'";
@@ -13,7 +13,7 @@ const TENANT = "NULLIF(current_setting('weft.tenant', true), '')";
 function holdsTenant({ quoted, meta }: ResolvedColumn): string {
   // A cast to a length would cut a long id short, and it might then be another tenant's.
   const base = partsOf(canonicalType(meta.sqlType)).base;
-  const stored = { serial: "integer", bigserial: "bigint", char: "bpchar" }[base] ?? base;
+  const stored = [...SERIAL_TYPES].find(([, serial]) => serial === base)?.[0] ?? unbounded(base);
   return `${quoted} = ${TENANT}::${meta.enumName ? quoteIdentifier(meta.enumName) : stored}`;
 }
 

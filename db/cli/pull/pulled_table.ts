@@ -8,6 +8,7 @@ import {
 } from "../../migrate/snapshot.ts";
 import type { Casing } from "../../table/names.ts";
 import { camelCase, fieldFor, Names, oneOrList } from "./source_text.ts";
+import type { PulledTenancy } from "./tenancy.ts";
 
 /** What `db` has besides its tables. */
 const CLIENT_MEMBERS = [
@@ -18,7 +19,6 @@ const CLIENT_MEMBERS = [
   "query",
   "queryFn",
   "snapshot",
-
   "then",
   "transaction",
   "unscoped",
@@ -33,6 +33,10 @@ export class PulledTable {
   readonly primaryKey: KeySnapshot | undefined;
   /** Those that a definition can express. */
   readonly foreignKeys: PulledKey[] = [];
+  /** The key that `d.tenant` declares. */
+  tenantKey: PulledKey | undefined;
+  /** Whether it refers to a tenant's rows without belonging to that tenant. */
+  isShared = false;
   readonly #fields: Map<string, string>;
 
   constructor(live: TableSnapshot, variable: string, casing: Casing) {
@@ -86,6 +90,7 @@ function obstacleTo(key: ForeignKeySnapshot, table: PulledTable): string | undef
 export function nameTables(
   snapshot: Snapshot,
   casing: Casing,
+  tenancy: PulledTenancy | undefined,
   omit: (description: string) => void,
 ): PulledTable[] {
   const variables = Names.forVariables([
@@ -104,6 +109,11 @@ export function nameTables(
       if (target && !obstacle) table.foreignKeys.push({ key, target });
       else omit(`the foreign key ${key.name} on ${table.live.name}: ${obstacle}`);
     }
+    table.tenantKey = table.foreignKeys.find(({ key }) =>
+      key.table === tenancy?.root && key.columns.join() === tenancy.columns.get(table.live.name)
+    );
+    table.isShared = tenancy?.rowLevelSecurity === true && !table.live.policy &&
+      !table.tenantKey && table.foreignKeys.some(({ target }) => target.live.policy);
   }
   return tables;
 }

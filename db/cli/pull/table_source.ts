@@ -28,9 +28,10 @@ const uniquesOf = (table: PulledTable) =>
 const isModifier = (table: PulledTable, key: KeySnapshot) =>
   key.columns.length === 1 && !customName(table, key, "key");
 
-/** The foreign key that `.references()` declares. Any further one goes in the table's options. */
+/** The foreign key that the column itself declares. Any further one goes in the table's options. */
 const ownKeyOf = (table: PulledTable, column: string) =>
-  table.foreignKeys.find(({ key }) => key.columns.length === 1 && key.columns[0] === column);
+  [...table.tenantKey ? [table.tenantKey] : [], ...table.foreignKeys]
+    .find(({ key }) => key.columns.length === 1 && key.columns[0] === column);
 
 function columnSource(
   table: PulledTable,
@@ -43,14 +44,17 @@ function columnSource(
   const isOnly = (key?: KeySnapshot) => key?.columns.length === 1 && key.columns[0] === name;
   const reference = ownKeyOf(table, name);
   const referenced = reference && referencedFields(reference);
+  const isTenant = reference !== undefined && reference === table.tenantKey;
   const calls = [
-    builderSource(column, snapshot),
+    isTenant
+      ? call("d.tenant", reference.target.variable, optionsText(keyOptions(table, reference)))
+      : builderSource(column, snapshot),
     applyCasing(field, casing) !== name && call("named", text(name)),
     isOnly(table.primaryKey) && "primaryKey()",
     uniquesOf(table).some((key) => isOnly(key) && isModifier(table, key)) && "unique()",
     column.nullable && "nullable()",
     column.default !== undefined && call("defaultValue", defaultSource(column, column.default)),
-    reference && call(
+    reference && !isTenant && call(
       "references",
       `() => ${reference.target.variable}`,
       optionsText({ column: referenced && text(referenced[0]), ...keyOptions(table, reference) }),
@@ -101,6 +105,7 @@ function optionLines(table: PulledTable): string[] {
     ...keyName ? [`primaryKeyName: ${keyName}`] : [],
     ...Object.entries(lists).filter(([, items]) => items.length > 0)
       .map(([option, items]) => `${option}: ${block("[", items, "]", "  ")}`),
+    ...table.isShared ? ["shared: true"] : [],
     ...live ? ["live: true"] : [],
   ];
 }

@@ -34,7 +34,6 @@ export interface CatalogIndex {
   name: string;
   definition: string;
   columns: string[] | null;
-
   unique: boolean;
   using: string;
   where: string | null;
@@ -92,6 +91,7 @@ const CONSTRAINTS = `
     confdeltype as "onDelete", confupdtype as "onUpdate",
     pg_get_expr(conbin, conrelid, true) as expression,
     not condeferrable and confmatchtype <> 'f' and not (contype = 'c' and connoinherit)
+      and pg_get_constraintdef(c.oid) !~ ' NOT ENFORCED$'
       and (contype = 'c' or pg_get_constraintdef(c.oid)
         !~ 'NULLS NOT DISTINCT|\\) INCLUDE \\(|WITHOUT OVERLAPS|, PERIOD ') as plain
   from pg_constraint c
@@ -110,7 +110,7 @@ const INDEXES = `
 const POLICIES = `
   select polname as name, pg_get_expr(polqual, polrelid) as using,
     pg_get_expr(polwithcheck, polrelid) as check,
-    polcmd = '*' and polpermissive and polroles = '{0}'  as plain
+    polcmd = '*' and polpermissive and polroles = '{0}' as plain
   from pg_policy where polrelid = t.oid order by polname`;
 
 const TRIGGERS = `

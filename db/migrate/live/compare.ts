@@ -77,7 +77,7 @@ function managedEnums(
     live.tables.some((table) =>
       table.columns.some((column) =>
         [name, `${name}[]`, `"${name}"[]`].includes(column.type) &&
-        !named(named(managed, table.name)?.columns, column.name)
+        !named(named(managed, table.name)?.columns, column.name)?.enum
       )
     );
   const from: EnumSnapshot[] = [];

@@ -1,5 +1,6 @@
 // Postgres does not keep an expression's text, so only Postgres can say whether two are the same.
 import { quoteIdentifier as quote } from "../../sql/quote.ts";
+import { changesType } from "../plan/columns.ts";
 import { typeSql } from "../plan/ddl.ts";
 import { succeeds } from "../plan/renames.ts";
 import { type Session, sqlStateOf } from "../run/session.ts";
@@ -46,25 +47,28 @@ function outline(policy: string | undefined): string {
 }
 
 const castDefault = (column: ColumnSnapshot) => `(${column.default})::${typeSql(column)}`;
+const castNull = (column: ColumnSnapshot) => `null::${typeSql(column)}`;
 const castCondition = (item: ConstraintSnapshot) => `(${conditionOf(item)})::boolean`;
 const hasCondition = (item: ConstraintSnapshot) => conditionOf(item) !== undefined;
 
-/** Rewrites each expression of `live` that means the same as one of `wanted` to that one's text. */
+/** Rewrites each type and expression of `live` that means the same as one of `wanted` to that one's text. */
 export async function alignExpressions(
   session: Session,
   live: TableSnapshot,
   wanted: TableSnapshot,
 ): Promise<TableSnapshot> {
-  const rivalOf = (column: ColumnSnapshot) => {
-    const rival = named(wanted.columns, column.name) ??
-      wanted.columns.find((other) => succeeds(other, column));
-    const comparable = column.default !== undefined && rival?.default !== undefined;
-    return comparable && rival.default !== column.default ? rival : undefined;
-  };
+  const pairs = live.columns.flatMap((before) => {
+    const after = named(wanted.columns, before.name) ??
+      wanted.columns.find((other) => succeeds(other, before));
+    return after ? [{ before, after }] : [];
+  });
+  const otherTypes = pairs.filter(changesType);
+  const otherDefaults = pairs.filter(({ before, after }) =>
+    before.default !== undefined && after.default !== undefined && before.default !== after.default
+  );
   const expressions = [
-    ...live.columns.filter(rivalOf).flatMap((column) => [column, rivalOf(column)!]).map(
-      castDefault,
-    ),
+    ...otherTypes.flatMap(({ before, after }) => [before, after].map(castNull)),
+    ...otherDefaults.flatMap(({ before, after }) => [before, after].map(castDefault)),
     ...[...live.constraints, ...wanted.constraints].filter(hasCondition).map(castCondition),
   ];
   const spelled = await spellings(session, live, expressions);
@@ -72,9 +76,16 @@ export async function alignExpressions(
   const same = (a: string, b: string) => spell(a) !== undefined && spell(a) === spell(b);
 
   const columns = live.columns.map((column) => {
-    const rival = rivalOf(column);
-    const agrees = rival && same(castDefault(column), castDefault(rival));
-    return agrees ? { ...column, default: rival.default } : column;
+    const twinAmong = (rivals: typeof pairs, cast: (column: ColumnSnapshot) => string) =>
+      rivals.find(({ before, after }) => before === column && same(cast(before), cast(after)))
+        ?.after ?? column;
+    const { type, enum: isEnum } = twinAmong(otherTypes, castNull);
+    return {
+      ...column,
+      type,
+      enum: isEnum,
+      default: twinAmong(otherDefaults, castDefault).default,
+    };
   });
   const constraints = live.constraints.map((item) => {
     if (!hasCondition(item)) return item;

@@ -77,7 +77,6 @@ function indexOf(index: CatalogIndex): ConstraintSnapshot | undefined {
     kind: "index",
     name: index.name,
     columns: index.columns!,
-
     unique: index.unique,
     using: index.using === "btree" ? undefined : index.using,
     where: index.where ?? undefined,

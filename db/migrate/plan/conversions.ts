@@ -34,6 +34,11 @@ export function partsOf(type: string): TypeParts {
   return { base: type.replace(modifiers, ""), size: Number(size), scale: Number(scale ?? 0) };
 }
 
+/** The type to cast to so that nothing is cut: a bare `char` or `bit` has a length of one. */
+export function unbounded(base: string): string {
+  return base.replace(/^char(?=\[|$)/, "bpchar").replace(/^bit(?=\[|$)/, "varbit");
+}
+
 function holdsNumbers(from: TypeParts, to: TypeParts): boolean {
   const digits = INTEGER_DIGITS.get(from.base);
   if (digits === undefined && from.base !== "numeric") return false;
@@ -46,8 +51,8 @@ function holdsType(from: TypeParts, to: TypeParts): boolean {
   if (WIDER.get(from.base)?.includes(to.base)) return true;
   if (to.base === "numeric") return holdsNumbers(from, to);
   if (from.base !== to.base) return false;
-  const unbounded = to.base.startsWith("time") ? FULL_TIME_PRECISION : Infinity;
-  return (to.size ?? unbounded) >= (from.size ?? unbounded);
+  const limit = to.base.startsWith("time") ? FULL_TIME_PRECISION : Infinity;
+  return (to.size ?? limit) >= (from.size ?? limit);
 }
 
 /** Whether every value that `before` can hold survives as a value of `after`. */
@@ -86,5 +91,5 @@ export function conversionSql(before: ColumnSnapshot, after: ColumnSnapshot): st
   if (to === "jsonb" && !TEXTS.has(from)) return `to_jsonb(${column})`;
   if (from === "boolean" && NUMBERS.has(to)) return `${column}::integer`;
   if (NUMBERS.has(from) && to === "boolean") return `${column} <> 0`;
-  return TEXTS.has(from) ? `${column}::${to}` : `${column}::text::${to}`;
+  return `${column}${TEXTS.has(from) ? "" : "::text"}::${unbounded(to)}`;
 }

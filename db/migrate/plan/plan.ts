@@ -23,7 +23,7 @@ export interface Plan {
   prelude: string[];
   statements: string[];
   losses: DataLoss[];
-  /** Changes that fail on some data, or that take a protection away. */
+  /** Changes that fail on some data. */
   warnings: string[];
   tablesAffected: string[];
 }
@@ -45,13 +45,24 @@ function lossesOf({ after: table, columns }: TablePair, from: Snapshot, to: Snap
   return losses;
 }
 
-function warningsOf({ before: old, after: table, columns }: TablePair): string[] {
+/** No row is lost with a wall between tenants, but what gets out cannot be called back. */
+function exposuresOf({ before, after, columns }: TablePair): DataLoss[] {
+  const target = `${after.name}:tenancy`;
+  if (before.policy && !after.policy) {
+    return [{ target, description: `turns off the row-level security of ${after.name}` }];
+  }
+  const keepsTenant = columns.kept.some((pair) => pair.before.name === before.live?.tenant);
+  return keepsTenant && after.live?.tenant === null
+    ? [{ target, description: `tells every tenant of each change to ${after.name}` }]
+    : [];
+}
+
+function warningsOf({ after: table, columns }: TablePair): string[] {
   const unfilled = columns.added.filter((column) =>
     !column.nullable && !column.serial && column.default === undefined
   );
   const required = columns.kept.filter(({ before, after }) => before.nullable && !after.nullable);
   return [
-    ...old.policy && !table.policy ? [`${table.name} loses its row-level security`] : [],
     ...unfilled.map(({ name }) =>
       `${table.name}.${name} is required and has no default: this fails if the table has rows`
     ),
@@ -120,6 +131,7 @@ export function planMigration(from: Snapshot, to: Snapshot): Plan {
       })),
       ...tables.kept.flatMap((table) => lossesOf(table, from, to)),
       ...enums.losses,
+      ...tables.kept.flatMap(exposuresOf),
     ],
     warnings: tables.kept.flatMap(warningsOf),
     tablesAffected: affected.map(({ name }) => name).sort(),

@@ -2,7 +2,7 @@
 import { messageOf, MigrationError } from "../errors.ts";
 import { type MigrationFile, parseScript } from "../files/migration_file.ts";
 import type { Statement } from "../files/statements.ts";
-import { quoteLiteral } from "../../sql/quote.ts";
+import { nameOf, tokenize } from "../tokens.ts";
 import { recordApplied } from "./history.ts";
 import { type Session, sqlStateOf } from "./session.ts";
 
@@ -17,14 +17,26 @@ const ADVICE = new Map([
   ["42P07", ALREADY_EXISTS],
 ]);
 
+/** The index that a statement builds concurrently, and its table as the statement spells it. */
+function concurrentBuildOf({ text, words }: Statement): [index: string, table: string] | undefined {
+  if (!/^create (unique )?index concurrently /.test(words.join(" "))) return undefined;
+  const tokens = [...tokenize(text)].filter(({ kind }) => kind !== "comment");
+  const positionOf = (word: RegExp) => tokens.findIndex((token) => word.test(token.text));
+  const on = positionOf(/^on$/i);
+  if (on < 0) return undefined;
+  const table = tokens.slice(on + 1, positionOf(/^(using|\()$/i))
+    .map((token) => token.text).filter((word) => !/^only$/i.test(word));
+  return [nameOf(tokens[on - 1]) ?? "", table.join("")];
+}
+
 /** A concurrent build that fails leaves an invalid index, which IF NOT EXISTS would then accept. */
-async function dropFailedIndex(session: Session, { words }: Statement): Promise<void> {
-  const at = words.indexOf("concurrently");
-  if (words[0] !== "create" || words[at - 1] !== "index") return;
-  const name = words[words[at + 1] === "if" ? at + 4 : at + 1];
+async function dropFailedIndex(session: Session, statement: Statement): Promise<void> {
+  const build = concurrentBuildOf(statement);
+  if (!build) return;
   const failed = await session.rows<{ name: string }>(
-    `select indexrelid::regclass::text as name from pg_index
-     where not indisvalid and indexrelid = to_regclass(quote_ident(${quoteLiteral(name ?? "")}))`,
+    `select indexrelid::regclass::text as name from pg_index join pg_class on oid = indexrelid
+     where not indisvalid and relname = $1::text::name and indrelid = to_regclass($2::text)`,
+    build,
   );
   for (const index of failed) await session.execute(`drop index concurrently ${index.name}`);
 }

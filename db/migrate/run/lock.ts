@@ -1,7 +1,7 @@
 // Lets one process at a time migrate a schema. The server frees the lock if that process dies.
+import { createHash } from "node:crypto";
 import { setTimeout as sleep } from "node:timers/promises";
 import { checkInteger } from "../../postgres/pool/options.ts";
-import { quoteLiteral } from "../../sql/quote.ts";
 import { MigrationError } from "../errors.ts";
 import { type RunOptions, type Session, withSession } from "./session.ts";
 
@@ -9,11 +9,9 @@ import { type RunOptions, type Session, withSession } from "./session.ts";
 const LOCK_CLASS = 0x77656674;
 const MAX_PAUSE = 500;
 
-function keyOf(session: Session): string {
-  const schemaId = `select oid::int from pg_namespace where nspname = ${
-    quoteLiteral(session.schema)
-  }`;
-  return `${LOCK_CLASS}, (${schemaId})`;
+/** By the schema's name, since a migration that drops and recreates the schema changes its id. */
+function keyOf({ schema }: Session): string {
+  return `${LOCK_CLASS}, ${createHash("sha256").update(schema).digest().readInt32BE() >> 1}`;
 }
 
 // It polls, because a statement that waits for the lock holds a snapshot. CREATE INDEX CONCURRENTLY

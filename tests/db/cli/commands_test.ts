@@ -41,6 +41,13 @@ describe("the command line", () => {
     assertMatch((await inFolder("status")).stdout, /^applied .*Z\nUp to date$/);
   });
 
+  it("compares the schema with the database when the files were written by hand", async () => {
+    await bench.write({ "1_notes.sql": "create table notes (id serial primary key)" });
+    await inFolder("deploy");
+    assertEquals((await inFolder("status", await schema(""))).code, 0);
+    assertEquals((await inFolder("status", await schema("body: d.text()"))).code, 4);
+  });
+
   it("exits with 3 until data loss has consent, which it says how to give", async () => {
     await inFolder("dev", await schema("body: d.text(), tag: d.text()"));
     const smaller = await schema("");

@@ -3,10 +3,10 @@ import { readFile, writeFile } from "node:fs/promises";
 import { describe, it } from "node:test";
 import { pathToFileURL } from "node:url";
 import { assertEquals, assertStringIncludes } from "@std/assert";
-import { createDb } from "@weft/db";
+import { createDb, d } from "@weft/db";
 import { push } from "@weft/db/migrate";
 import { dumpCatalog } from "../migrate/catalog_dump.ts";
-import { harbour } from "../migrate/harbour.ts";
+import { boats, harbour } from "../migrate/harbour.ts";
 import { snapshotOf, useWorkbench } from "../migrate/workbench.ts";
 import { useModulePaths, weft } from "./terminal.ts";
 
@@ -118,7 +118,8 @@ describe("pull", () => {
       create type unused as enum ('a');
       create table rooms (id int generated always as identity primary key, name text collate "POSIX",
         twice int generated always as (id * 2) stored, booked int4range,
-        next int references rooms deferrable, exclude using gist (booked with &&));
+        next int references rooms deferrable, exclude using gist (booked with &&),
+        constraint hoped check (id > 0) not enforced);
       create index by_lower on rooms (lower(name));
       create index newest on rooms (id desc);
       create policy mine on rooms using (true);
@@ -132,6 +133,7 @@ describe("pull", () => {
       "the expression that generates rooms.twice",
       "the constraint rooms_booked_excl",
       "the constraint rooms_next_fkey",
+      "the constraint hoped",
       "the index by_lower",
       "the index newest",
       "the policy mine",
@@ -150,15 +152,38 @@ describe("pull", () => {
     );
   });
 
-  it("says that tenancy must be declared again", async () => {
-    await push({
-      queryFn: bench.pool,
-      currentSnapshot: snapshotOf(harbour, { rowLevelSecurity: true }),
+  for (const rowLevelSecurity of [true, false]) {
+    it(`keeps Weft's tenancy ${rowLevelSecurity ? "with" : "without"} its policies`, async () => {
+      const notices = d.table("notices", { boatId: d.bigint().references(() => boats) }, {
+        shared: true,
+      });
+      const currentSnapshot = snapshotOf([...harbour, notices], { rowLevelSecurity });
+      await push({ queryFn: bench.pool, currentSnapshot });
+      // Postgres spells this check another way once it has read its own spelling of it.
+      await bench.pool.script(`alter table boats drop constraint boats_call_sign`);
+      const { source } = await pull();
+      assertStringIncludes(source, 'portId: d.tenant(ports, { onDelete: "cascade" }),');
+      assertStringIncludes(source, '.references(() => skippers, { onDelete: "set null" }),');
+      assertEquals(source.includes("_weft"), false);
+      await assertFaithful();
     });
-    const { stderr, source } = await pull();
-    assertStringIncludes(stderr, "the tenant policy of boats");
-    assertStringIncludes(stderr, "the foreign key boats_skipper_id_fkey on boats");
-    assertEquals(source.includes("_weft"), false);
+  }
+
+  it("lists a tenant policy that it cannot explain, which a push then refuses to remove", async () => {
+    await bench.pool.script(`create table notes (id int);
+      alter table notes enable row level security, force row level security;
+      create policy weft_tenant on notes using (id > 0)`);
+    const { stderr, path } = await pull();
+    assertStringIncludes(stderr, "the tenant policy of notes");
+    const refused = await weft("push", "--url", bench.url, "--schema", path);
+    assertEquals(refused.code, 3);
+    assertStringIncludes(refused.stderr, '--allow-loss-of "notes:tenancy"');
+  });
+
+  it("lists the other schemas that have tables", async () => {
+    await bench.pool.script("create schema audit; create table audit.lines ()");
+    const { stderr } = await pull().finally(() => bench.pool.script("drop schema audit cascade"));
+    assertStringIncludes(stderr, "the tables of the schema audit");
   });
 
   it("replaces a file only with --force, and writes none in a dry run", async () => {

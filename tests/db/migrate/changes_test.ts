@@ -17,6 +17,10 @@ describe("changing a schema that holds rows", () => {
   const CONVERSIONS: [AnyColumn, string, AnyColumn, string, "keeps" | "narrows"][] = [
     [d.varchar(3), "abc", d.varchar(9), "abc", "keeps"],
     [d.varchar(9), "abc", d.varchar(3), "abc", "narrows"],
+    [d.text(), "abc", d.custom("char(3)"), "abc", "narrows"],
+    [d.integer(), "123", d.custom("char(3)"), "123", "narrows"],
+    [d.textArray(), "{abc}", d.custom("char(3)[]"), "{abc}", "narrows"],
+    [d.text(), "101", d.custom("bit(3)"), "101", "narrows"],
     [d.integer(), "7", d.decimal(12, 2), "7.00", "keeps"],
     [d.integer(), "7", d.decimal(11, 2), "7.00", "narrows"],
     [d.integer(), "7", d.real(), "7", "narrows"],
@@ -51,6 +55,21 @@ describe("changing a schema that holds rows", () => {
       assertEquals(await bench.values("select value::text from things"), [expected]);
     });
   }
+
+  it("fails, even with consent, to cut text to a fixed length", async () => {
+    await pushTables(things({ value: d.text() }));
+    await bench.pool.script("insert into things values ('abcd')");
+    const shorter = things({ value: d.custom("char(3)") });
+    await assertRejects(() => pushTables(shorter, true), MigrationError, "too long");
+  });
+
+  it("sees no change in a type that Postgres spells another way", async () => {
+    await bench.pool.script("create domain code as text not null; create type tone as enum ('a')");
+    const types = ["public.code", "tone", "float(10)", "bit", "dec(4)", "pg_catalog.varchar(3)"];
+    const table = things(Object.fromEntries(types.map((type, at) => [`c${at}`, d.custom(type)])));
+    await pushTables(table);
+    assertEquals((await pushTables(table)).sql, "");
+  });
 
   it("turns a date into midnight UTC in any time zone", async () => {
     await pushTables(things({ day: d.date() }));

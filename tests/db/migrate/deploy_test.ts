@@ -82,6 +82,18 @@ describe("migrateDeploy and migrateStatus", () => {
     assertEquals(await bench.values(valid), [true]);
   });
 
+  it("never records a failed concurrent build in a schema outside the search path", async () => {
+    await bench.pool.script(`create schema "Audit"; create table "Audit".readings (value int);
+      insert into "Audit".readings values (1), (1)`);
+    await bench.write({
+      "1_index.sql": `-- weft:no-transaction
+        create unique index concurrently if not exists Once on only "Audit".readings using btree (value)`,
+    });
+    await assertRejects(deploy, MigrationError, "is duplicated");
+    await assertRejects(deploy, MigrationError, "is duplicated");
+    assertEquals(await states(), ["1_index pending"]);
+  });
+
   it("reports an edit of an applied file, runs nothing, and proposes no reset", async () => {
     await bench.write({ "1_a.sql": "create table a ()" });
     await deploy();

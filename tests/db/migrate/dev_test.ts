@@ -137,6 +137,24 @@ describe("migrateDev", () => {
     assertEquals({ upToDate, drift }, { upToDate: true, drift: [] });
   });
 
+  it("finishes a change of which push has made a part, and writes all of it", async () => {
+    await dev(members());
+    const draft = members({ kept: d.text(), tried: d.text() });
+    await push({ queryFn: bench.pool, currentSnapshot: snapshotOf(draft) });
+    await bench.pool.query("insert into members (kept, tried) values ('a', 'b')");
+    const settled = members({ kept: d.text(), added: d.text().nullable() });
+    await assertRejects(() => dev(settled), DataLossError, "members.tried");
+    assertEquals((await bench.files()).length, 2);
+
+    const { sql, drift } = await dev(settled, { allowDataLoss: ["members.tried"] });
+    assertEquals([sql.match(/(ADD|DROP) COLUMN "\w+"/g)?.join(), drift], [
+      'ADD COLUMN "kept",ADD COLUMN "added"',
+      [],
+    ]);
+    assertEquals(await bench.rows("select * from members"), [{ id: 1, kept: "a", added: null }]);
+    assertEquals((await migrateStatus(bench.options)).upToDate, true);
+  });
+
   it("does not record a second copy of a migration when previousSnapshot is stale", async () => {
     await dev(members());
     await assertRejects(() => dev(members(), { previousSnapshot: snapshotOf([]) }), MigrationError);

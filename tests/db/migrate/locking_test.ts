@@ -57,6 +57,12 @@ describe("migrating from several processes", () => {
     assertEquals((await deploy()).appliedCount, 1);
   });
 
+  it("frees the lock after a migration that recreates the schema", async () => {
+    await bench.write({ "1_anew.sql": "drop schema public cascade; create schema public" });
+    await deploy();
+    assertEquals(await locksHeld(), [0]);
+  });
+
   it("stops waiting at lockTimeout, and rolls back and unlocks on abort", async () => {
     await bench.write({ "1_slow.sql": "create table a (); select pg_sleep(60)" });
     const controller = new AbortController();

@@ -1,7 +1,7 @@
 import { randomUUID } from "node:crypto";
 import { beforeEach, describe, it } from "node:test";
 import { assertEquals, assertRejects } from "@std/assert";
-import { migrateDeploy, push } from "@weft/db/migrate";
+import { DataLossError, migrateDeploy, push } from "@weft/db/migrate";
 import { createPool, type Pool } from "@weft/db/postgres";
 import { until } from "../../support/until.ts";
 import { harbour } from "./harbour.ts";
@@ -87,9 +87,18 @@ describe("row-level security, for the role that owns the tables", () => {
     assertEquals((await owner.query("select 1 from boats")).rows, []);
   });
 
-  test("is lifted when the option is turned off, with a warning in the SQL", async () => {
-    const { sql } = await push({ queryFn: owner, currentSnapshot: snapshotOf(harbour) });
-    assertEquals(sql.includes("-- Warning: boats loses its row-level security."), true);
+  test("is lifted when the option is turned off, but only with consent", async () => {
+    const options = { queryFn: owner, currentSnapshot: snapshotOf(harbour) };
+    const { losses } = await assertRejects(() => push(options), DataLossError, "rowLevelSecurity");
+    const allowDataLoss = losses.map(({ target }) => target);
+    assertEquals(
+      allowDataLoss,
+      ["boats", "logs", "ports", "skippers", "voyages"].map((table) => `${table}:tenancy`),
+    );
+    assertEquals((await owner.query("select 1 from boats")).rows, []);
+
+    const { sql } = await push({ ...options, allowDataLoss });
+    assertEquals(sql.includes("this turns off the row-level security of boats."), true);
     assertEquals((await owner.query("select 1 from boats")).rows.length, 2);
   });
 });
@@ -140,6 +149,18 @@ describe("the triggers of live tables", () => {
       assertEquals(await heard(statement), [event("tides", null)]);
     }
     assertEquals(await heard("truncate boats cascade"), [event("boats", null)]);
+  });
+
+  it("stop naming the tenant only with consent", async () => {
+    const { version, enums, tables } = snapshotOf(harbour);
+    const shared = tables.map((table) =>
+      table.name === "boats" ? { ...table, live: { tenant: null } } : table
+    );
+    await assertRejects(
+      () => push({ queryFn: bench.pool, currentSnapshot: { version, enums, tables: shared } }),
+      DataLossError,
+      "tells every tenant of each change to boats",
+    );
   });
 
   it("stay silent when no row changes, and on tables that are not live", async () => {
