@@ -1,17 +1,25 @@
 // Runs the tests against one shared Postgres server, then checks the type tests.
 //
 //   deno task test [--std-adapter] [paths and flags of `deno test`]
-import { join } from "node:path";
+import { join, relative } from "node:path";
 import { offlineImports } from "./import_map.ts";
 
 const args = Deno.args.filter((arg) => arg !== "--std-adapter");
-const paths = args.filter((arg) => /^(\.\/)?tests\b/.test(arg));
-const flags = args.filter((arg) => !paths.includes(arg));
+const isPath = (arg: string, index: number) =>
+  !arg.startsWith("-") && args[index - 1] !== "--filter";
+const paths = args.filter(isPath).map((path) => relative(".", path).replaceAll("\\", "/"));
+const flags = args.filter((arg, index) => !isPath(arg, index));
 if (paths.length === 0) paths.push("tests/types", "tests");
-const isTypeTest = (path: string) => /^(\.\/)?tests\/types\b/.test(path);
+const isTypeTest = (path: string) => path.startsWith("tests/types");
+
+// A run that is interrupted still ends its tests and removes its server.
+const stop = new AbortController();
+Deno.addSignalListener("SIGINT", () => stop.abort());
+if (Deno.build.os !== "windows") Deno.addSignalListener("SIGTERM", () => stop.abort());
 
 async function deno(args: string[], options: Deno.CommandOptions = {}): Promise<boolean> {
-  const child = new Deno.Command(Deno.execPath(), { args, ...options }).spawn();
+  const child = new Deno.Command(Deno.execPath(), { args, signal: stop.signal, ...options })
+    .spawn();
   return (await child.status).success;
 }
 
@@ -46,7 +54,7 @@ const typeTests = paths.filter(isTypeTest);
 if (typeTests.length > 0) passed = await deno(["check", ...resolution, ...typeTests]);
 
 const runTests = paths.filter((path) => !isTypeTest(path));
-if (runTests.length > 0) {
+if (runTests.length > 0 && !stop.signal.aborted) {
   if (!Deno.env.has("WEFT_TEST_DATABASE_URL")) {
     const { startPostgres } = await import("../tests/support/postgres_server.ts");
     const server = await startPostgres({ max_connections: "300" });
