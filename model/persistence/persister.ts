@@ -184,6 +184,8 @@ export class Persister {
         } catch (cause) {
           this.#report(action, cause);
         }
+        // This round may have written the changes that asked for another.
+        wanted.read &&= this.#isOutdated || this.#hasChanges();
       }
     } finally {
       this.#busy = false;

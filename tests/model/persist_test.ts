@@ -113,7 +113,7 @@ describe("the persist plugin", () => {
     await settled();
     read.calls[1].resolve(textOf({ pitch: 7, muted: true }));
     await store.ready();
-    assertEquals([sound(), model.extra], [[2, true], null]);
+    assertEquals([sound(), model.extra, read.calls.length], [[2, true], null, 2]);
     assertEquals(open(disk.tab()).sound(), [2, true]);
   });
 
