@@ -2,13 +2,8 @@ import type { Buffer } from "node:buffer";
 import { isStorable } from "../../sql/quote.ts";
 import { always, type Codec, never, refuse } from "./codec.ts";
 
-/** What `toString` calls once it has checked its arguments. Runtimes have it, but need not. */
-interface Sliceable extends Buffer {
-  utf8Slice?(start: number, end: number): string;
-}
-
-export function readText(buffer: Sliceable, start: number, end: number): string {
-  return buffer.utf8Slice?.(start, end) ?? buffer.toString("utf8", start, end);
+export function readText(buffer: Buffer, start: number, end: number): string {
+  return buffer.toString("utf8", start, end);
 }
 
 export function storable(text: string): string {
