@@ -6,9 +6,11 @@ const thunk = (table: PulledTable) => `() => ${table.variable}`;
 
 /** The two keys of a table whose rows do nothing but pair other rows. */
 function joinKeysOf(table: PulledTable): PulledKey[] | undefined {
-  const keys = table.foreignKeys;
+  const { foreignKeys, tenantKey } = table;
+  // Beside two other keys, the tenant's only says whose pair it is.
+  const keys = foreignKeys.filter((key) => key !== tenantKey || foreignKeys.length === 2);
   if (keys.length !== 2 || keys.some(referencedFields)) return undefined;
-  const columns = keys.flatMap(({ key }) => key.columns);
+  const columns = foreignKeys.flatMap(({ key }) => key.columns);
   const isPair = table.isUnique(columns) && !keys.some(({ key }) => table.isUnique(key.columns));
   return isPair || table.live.columns.length === columns.length ? keys : undefined;
 }

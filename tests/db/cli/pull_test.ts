@@ -6,7 +6,7 @@ import { assertEquals, assertStringIncludes } from "@std/assert";
 import { createDb, d } from "@weft/db";
 import { push } from "@weft/db/migrate";
 import { dumpCatalog } from "../migrate/catalog_dump.ts";
-import { boats, harbour } from "../migrate/harbour.ts";
+import { boats, harbour, ports, skippers } from "../migrate/harbour.ts";
 import { snapshotOf, useWorkbench } from "../migrate/workbench.ts";
 import { useModulePaths, weft } from "./terminal.ts";
 
@@ -157,13 +157,19 @@ describe("pull", () => {
       const notices = d.table("notices", { boatId: d.bigint().references(() => boats) }, {
         shared: true,
       });
-      const currentSnapshot = snapshotOf([...harbour, notices], { rowLevelSecurity });
+      const crews = d.table("crews", {
+        portId: d.tenant(ports),
+        boatId: d.bigint().references(() => boats),
+        skipperId: d.integer().references(() => skippers),
+      });
+      const currentSnapshot = snapshotOf([...harbour, notices, crews], { rowLevelSecurity });
       await push({ queryFn: bench.pool, currentSnapshot });
       // Postgres spells this check another way once it has read its own spelling of it.
       await bench.pool.script(`alter table boats drop constraint boats_call_sign`);
       const { source } = await pull();
       assertStringIncludes(source, 'portId: d.tenant(ports, { onDelete: "cascade" }),');
       assertStringIncludes(source, '.references(() => skippers, { onDelete: "set null" }),');
+      assertStringIncludes(source, '.through(() => crews, "boatId", "skipperId")');
       assertEquals(source.includes("_weft"), false);
       await assertFaithful();
     });
