@@ -4,6 +4,7 @@ export * as coerce from "./builders/coerce.ts";
 export { array, map, set, type SizedSchema } from "./builders/collections.ts";
 export { custom, instanceOf as instanceof, NEVER, preprocess } from "./builders/custom.ts";
 export { date, type DateSchema } from "./builders/date.ts";
+export { json, type JSONValue, keyof, nullable, nullish, optional } from "./builders/derived.ts";
 export {
   type EnumSchema,
   enumSchema as enum,
@@ -13,7 +14,7 @@ export {
   type LiteralSchema,
 } from "./builders/enum.ts";
 export { file, type FileSchema } from "./builders/file.ts";
-export type { DatetimeOptions, TimeOptions } from "./builders/formats.ts";
+export type { DatetimeOptions, TimeOptions, UrlOptions } from "./builders/formats.ts";
 export {
   base64,
   base64url,
@@ -69,7 +70,7 @@ export { type ForeignSchema, fromStandard } from "./builders/standard.ts";
 export { string, type StringSchema } from "./builders/string.ts";
 export { tuple, type TupleOf, type TupleSchema } from "./builders/tuple.ts";
 export { discriminatedUnion, intersection, union, type UnionSchema } from "./builders/union.ts";
-export { flattenError, prettifyError } from "./core/error_formats.ts";
+export { type ErrorTree, flattenError, prettifyError, treeifyError } from "./core/error_formats.ts";
 export type {
   Brand,
   Branded,

@@ -15,6 +15,7 @@ import { boolean as strictBoolean } from "./primitives.ts";
 import { string as strictString, type StringSchema } from "./string.ts";
 
 const INTEGER = /^[+-]?\d+$/;
+const WHOLE = /^[+-]?\d+(?:\.0*)?$/;
 const DECIMAL = /^[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?$/i;
 
 /** Reading a bigint takes more than linear time. */
@@ -40,7 +41,7 @@ export function number(message?: Message): NumberSchema<number | string | bigint
   return coercing(strictNumber(message), (value) => {
     if (typeof value !== "string" && typeof value !== "bigint") return value;
     const text = `${value}`.trim();
-    const readable = INTEGER.test(text) ? Number.isSafeInteger(+text) : DECIMAL.test(text);
+    const readable = WHOLE.test(text) ? Number.isSafeInteger(+text) : DECIMAL.test(text);
     return readable ? +text : value;
   });
 }
@@ -69,11 +70,12 @@ export function bigint(message?: Message): BigIntSchema<bigint | string | number
 export function date(message?: Message): DateSchema<Date | string | number> {
   const isDay = formatCheck(DATE).passes!;
   const isDatetime = formatCheck(datetimeFormat({ local: true })).passes!;
+  const isToTheMinute = formatCheck(datetimeFormat({ precision: -1 })).passes!;
   return coercing(strictDate(message), (value) => {
     if (Number.isFinite(value)) return new Date(value as number);
     if (typeof value !== "string") return value;
     const text = value.trim();
-    if (isDay(text)) return new Date(text);
+    if (isDay(text) || isToTheMinute(text)) return new Date(text);
     if (!isDatetime(text)) return value;
     return new Date(/[Z+-]/.test(text.slice(10)) ? text : text + "Z");
   });

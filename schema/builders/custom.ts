@@ -2,9 +2,8 @@
 import type { Typed } from "../core/inference.ts";
 import type { Message } from "../core/issue.ts";
 import { typeKind } from "../core/kind.ts";
-
 import { refinement, type RefinementContext, type RefineOptions } from "../core/refine.ts";
-import { requireSchema, Schema } from "../core/schema.ts";
+import { requireFunction, requireSchema, Schema } from "../core/schema.ts";
 import { pipeKind, wrap } from "../core/wrappers.ts";
 import { unknown } from "./primitives.ts";
 
@@ -16,6 +15,7 @@ export function custom<T = unknown>(
   test: (value: unknown) => unknown = () => true,
   options: string | RefineOptions = {},
 ): Schema<T, T> {
+  requireFunction(test, "the test");
   const given = typeof options === "string" ? { message: options } : options;
   return new Schema({
     parser: () => (value) => value,
@@ -28,6 +28,7 @@ export function instanceOf<T>(
   type: abstract new (...args: never[]) => T,
   message?: Message,
 ): Schema<T, T> {
+  requireFunction(type, "the class");
   return new Schema(typeKind(
     type.name,
     (value) => value instanceof type,
@@ -41,6 +42,7 @@ export function preprocess<S extends Typed, I = unknown>(
   prepare: (input: I, context: RefinementContext) => unknown,
   schema: S,
 ): Schema<S["_output"], I> {
+  requireFunction(prepare, "the first argument");
   const inner = requireSchema(schema, "the second argument");
   // Callers are asked for what the schema takes: the callback is there to be lenient.
   const { parser } = pipeKind(unknown().transform(prepare as never), inner);

@@ -15,10 +15,17 @@ interface ListKind extends Kind {
 }
 
 export function expectedOneOf(values: readonly unknown[]): string {
+  if (!values.length) return "Expected no value";
   return `Expected ${values.length === 1 ? "" : "one of "}${values.map(quote).join(", ")}`;
 }
 
 function listKind(list: readonly Literal[], message?: Message): ListKind {
+  for (const value of list) {
+    if (Object(value) !== value) continue;
+    throw new TypeError(
+      `Cannot build schema: each value must be a primitive, received ${typeName(value)}`,
+    );
+  }
   const values = Object.freeze([...new Set(list)]);
   return {
     parser() {

@@ -17,6 +17,14 @@ export interface DatetimeOptions extends TimeOptions {
   local?: boolean;
 }
 
+/** The options of a URL. */
+export interface UrlOptions extends MessageOptions {
+  /** What the scheme must match, in lower case and without its colon. By default, HTTP or HTTPS. */
+  protocol?: RegExp;
+  /** What the host must match, as `URL` spells it. */
+  hostname?: RegExp;
+}
+
 export interface Format {
   name: string;
   pattern: RegExp;
@@ -45,9 +53,10 @@ export const EMAIL: Format = {
   name: "email",
   standard: "email",
   maxLength: 254,
-  test: (text) => text.length <= 64 || text.indexOf("@") <= 64,
+  // Counted repeats would slow the pattern down, and only a long address can break these limits.
+  test: (text) => text.length < 64 || !/.{65}@|@.*[^.]{64}/.test(text),
   pattern:
-    /^[\w!#$%&'*+/=?^`{|}~-]+(?:\.[\w!#$%&'*+/=?^`{|}~-]+)*@(?:\b[a-zA-Z\d-]{1,63}\b\.)+[a-zA-Z][a-zA-Z\d-]{1,62}\b$/,
+    /^[\w!#$%&'*+/=?^`{|}~-]+(?:\.[\w!#$%&'*+/=?^`{|}~-]+)*@(?:\b[a-zA-Z\d-]+\b\.)+[a-zA-Z][a-zA-Z\d-]+\b$/,
 };
 
 /** RFC 1123. */
@@ -62,7 +71,7 @@ export const UUID: Format = {
   name: "uuid",
   standard: "uuid",
   pattern:
-    /^(?:[a-fA-F\d]{8}-[a-fA-F\d]{4}-[1-8][a-fA-F\d]{3}-[89abAB][a-fA-F\d]{3}-[a-fA-F\d]{12}|0{8}(?:-0{4}){3}-0{12}|[fF]{8}(?:-[fF]{4}){3}-[fF]{12})$/,
+    /^(?:[a-fA-F\d]{8}-[a-fA-F\d]{4}-[1-8][a-fA-F\d]{3}-[89abAB][a-fA-F\d]{3}-[a-fA-F\d]{12}|0{8}-0{4}-0{4}-0{4}-0{12}|[fF]{8}-[fF]{4}-[fF]{4}-[fF]{4}-[fF]{12})$/,
 };
 
 export const GUID: Format = {
@@ -77,8 +86,38 @@ export const HTTP_URL: Format = {
   standard: "uri",
   // deno-lint-ignore no-control-regex
   pattern: /^[hH][tT][tT][pP][sS]?:\/\/(?=[^/?#]{1,2048}(?:[/?#]|$))[^\s\\\x00-\x1f\x7f]+$/,
-  test: (text) => URL.canParse(text),
+  test: isUrl,
 };
+
+/** Once it is optimised, Node 20's `URL.canParse` refuses hosts such as "münchen.de". */
+function isUrl(text: string): boolean {
+  try {
+    return !!new URL(text);
+  } catch {
+    return false;
+  }
+}
+
+/** A URL whose scheme and host are as the options say. */
+export function urlFormat(options: string | UrlOptions = {}): Format {
+  const { protocol, hostname } = options as UrlOptions;
+  if (!protocol && !hostname) return HTTP_URL;
+  return {
+    ...HTTP_URL,
+    pattern: protocol
+      // deno-lint-ignore no-control-regex
+      ? /^[a-zA-Z][a-zA-Z\d+.-]*:(?!\/*[^/?#]{2049})[^\s\\\x00-\x1f\x7f]+$/
+      : HTTP_URL.pattern,
+    test(text) {
+      if (!isUrl(text)) return false;
+      const url = new URL(text);
+      const repaired = url.host && !/^[^:]+:\/\/[^/]/.test(text);
+      const matches = (part: string, pattern?: RegExp) => !pattern || part.search(pattern) >= 0;
+      return !repaired && matches(url.protocol.slice(0, -1), protocol) &&
+        matches(url.hostname, hostname);
+    },
+  };
+}
 
 export const IPV4: Format = {
   name: "ipv4",
@@ -91,7 +130,7 @@ export const IPV6: Format = {
   name: "ipv6",
   standard: "ipv6",
   pattern: /^[a-fA-F\d:.]{2,45}$/,
-  test: (text) => URL.canParse(`http://[${text}]`),
+  test: (text) => isUrl(`http://[${text}]`),
 };
 
 /** RFC 4648, padded. */
@@ -127,13 +166,10 @@ export const JWT: Format = {
   },
 };
 
+const DAY = /^\d{4}-(?:0[1-9]|1[0-2])-(?:0[1-9]|[12]\d|3[01])$/;
+
 /** RFC 3339's full-date. */
-export const DATE: Format = {
-  name: "date",
-  standard: "date",
-  pattern: /^\d{4}-(?:0[1-9]|1[0-2])-(?:0[1-9]|[12]\d|3[01])$/,
-  test: isCalendarDay,
-};
+export const DATE: Format = { name: "date", standard: "date", pattern: DAY, test: isCalendarDay };
 
 /** ISO 8601, which allows fractions of a second where JSON Schema's `duration` does not. */
 export const DURATION: Format = {
@@ -151,32 +187,28 @@ function isCalendarDay(text: string): boolean {
 const HOURS_AND_MINUTES = "(?:[01]\\d|2[0-3]):[0-5]\\d";
 
 function clock(precision?: number): string {
-  const decimals = precision === undefined
-    ? "(?:\\.\\d+)?"
-    : precision
-    ? `\\.\\d{${precision}}`
-    : "";
-  return HOURS_AND_MINUTES + (precision === -1 ? "" : ":[0-5]\\d" + decimals);
+  if (precision === -1) return HOURS_AND_MINUTES;
+  const seconds = `${HOURS_AND_MINUTES}:[0-5]\\d`;
+  if (precision === undefined) return `${seconds}(?:\\.\\d+)?`;
+  return precision ? `${seconds}\\.\\d{${precision}}` : seconds;
 }
 
 /** A time of day. JSON Schema's `time` is another format: it needs a zone. */
-export function timeFormat(options?: string | TimeOptions): Format {
-  const { precision }: TimeOptions = typeof options === "object" ? options : {};
+export function timeFormat(options: string | TimeOptions = {}): Format {
+  const { precision } = options as TimeOptions;
   return { name: "time", pattern: new RegExp(`^${clock(precision)}$`) };
 }
 
 /** RFC 3339's date-time, less the leap seconds that `Date` cannot read. */
-export function datetimeFormat(options?: string | DatetimeOptions): Format {
-  const { precision, offset = true, local }: DatetimeOptions = typeof options === "object"
-    ? options
-    : {};
+export function datetimeFormat(options: string | DatetimeOptions = {}): Format {
+  const { precision, offset = true, local } = options as DatetimeOptions;
   const zone = offset ? `(?:Z|[+-]${HOURS_AND_MINUTES})` : "Z";
   let time = clock(precision) + zone;
   if (local) time = `(?:${time}|${clock(precision)}|${clock(precision ?? -1)})`;
   return {
     name: "datetime",
     standard: local || precision === -1 ? undefined : "date-time",
-    pattern: new RegExp(DATE.pattern.source.replace("$", `T${time}$`)),
+    pattern: new RegExp(DAY.source.replace("$", `T${time}$`)),
     test: isCalendarDay,
   };
 }

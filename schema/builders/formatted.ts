@@ -3,34 +3,33 @@ import {
   BASE64,
   BASE64URL,
   CUID,
-  EMAIL,
   type Format,
   formatCheck,
   GUID,
   HEX,
   HOSTNAME,
-  HTTP_URL,
   IPV4,
   IPV6,
   JWT,
   NANOID,
   ULID,
-  UUID,
+  urlFormat,
+  type UrlOptions,
 } from "./formats.ts";
-import { stringKind, StringSchema } from "./string.ts";
+import { string, type StringSchema } from "./string.ts";
 
 export function formatted(format: Format, message?: Message): StringSchema {
-  return new StringSchema(stringKind(message), [formatCheck(format, message)]);
+  return string(message)._check(formatCheck(format, message));
 }
 
 /** An email address: RFC 5321's dot-separated name, at a domain of two labels or more. */
 export function email(message?: Message): StringSchema {
-  return formatted(EMAIL, message);
+  return string(message).email(message);
 }
 
 /** A UUID of RFC 9562: versions 1 to 8, nil or max. */
 export function uuid(message?: Message): StringSchema {
-  return formatted(UUID, message);
+  return string(message).uuid(message);
 }
 
 /** Any 32 hexadecimal digits grouped like a UUID, as a Postgres `uuid` column may hold. */
@@ -38,9 +37,9 @@ export function guid(message?: Message): StringSchema {
   return formatted(GUID, message);
 }
 
-/** An absolute HTTP or HTTPS URL. */
-export function url(message?: Message): StringSchema {
-  return formatted(HTTP_URL, message);
+/** An absolute HTTP or HTTPS URL, or one of any scheme that `protocol` matches. */
+export function url(options?: string | UrlOptions): StringSchema {
+  return formatted(urlFormat(options), options);
 }
 
 /** A host name of RFC 1123. */

@@ -1,6 +1,6 @@
 import type { Typed } from "../core/inference.ts";
 import type { Kind } from "../core/kind.ts";
-import { requireSchema, Schema } from "../core/schema.ts";
+import { requireFunction, requireSchema, Schema } from "../core/schema.ts";
 import { describeReference } from "../json/references.ts";
 import { recursive } from "./recursion.ts";
 
@@ -21,5 +21,6 @@ export function lazyKind(find: () => unknown, name?: string): Kind {
  * recurse more than 256 times fails with `too_deep`.
  */
 export function lazy<S extends Typed>(find: () => S): Schema<S["_output"], S["_input"]> {
+  requireFunction(find, "the argument");
   return new Schema(lazyKind(find));
 }

@@ -1,7 +1,7 @@
 import { type Check, limitIssue, requireLimit, rule } from "../core/checks.ts";
 import { report, reportType } from "../core/context.ts";
 import type { Message } from "../core/issue.ts";
-import { type Kind, typeKind } from "../core/kind.ts";
+import { typeKind } from "../core/kind.ts";
 import { Schema } from "../core/schema.ts";
 import { wrap } from "../core/wrappers.ts";
 import { native } from "../json/json_schema.ts";
@@ -116,9 +116,10 @@ export class NumberSchema<out In = number> extends NumericSchema<number, In> {
       passes: Number.isSafeInteger,
       run(value, context) {
         if (value % 1) return reportType(context, value, "integer", message);
+        const limit = 2 ** 53 - 1;
         const issue = value < 0
-          ? limitIssue("number", "at least", -Number.MAX_SAFE_INTEGER)
-          : limitIssue("number", "at most", Number.MAX_SAFE_INTEGER);
+          ? limitIssue("number", "at least", -limit)
+          : limitIssue("number", "at most", limit);
         return report(context, value, issue, message);
       },
       keywords: { type: "integer" },
@@ -130,11 +131,11 @@ export class NumberSchema<out In = number> extends NumericSchema<number, In> {
     const kind = wrap(
       new Schema(this._kind),
       (parse) => (value, context) =>
-        typeof value === "number" && !isFinite(value)
+        typeof value === "number" && !Number.isFinite(value)
           ? reportType(context, value, "number", message)
           : parse(value, context),
     );
-    return this._derive(kind, this._checks);
+    return this._derive(kind);
   }
 }
 
@@ -146,17 +147,13 @@ export class BigIntSchema<out In = bigint> extends NumericSchema<bigint, In> {
   }
 }
 
-export function numberKind(message?: Message): Kind {
-  return {
+/** A number, other than NaN and the infinities. */
+export function number(message?: Message): NumberSchema {
+  return new NumberSchema({
     parser: () => (value, context) =>
       Number.isFinite(value) ? value : reportType(context, value, "number", message),
     json: () => ({ type: "number" }),
-  };
-}
-
-/** A number, other than NaN and the infinities. */
-export function number(message?: Message): NumberSchema {
-  return new NumberSchema(numberKind(message));
+  });
 }
 
 /** An integer within ±(2^53 - 1). */

@@ -1,8 +1,8 @@
 import type { Typed } from "../core/inference.ts";
 import { type Message, quote } from "../core/issue.ts";
-
+import { mapValues } from "../core/plain_data.ts";
 import { requireSchema, Schema, WrapperSchema } from "../core/schema.ts";
-import { optionalKind, requiredKind } from "../core/wrappers.ts";
+import { partialKind, requiredKind } from "../core/wrappers.ts";
 import { type ObjectKind, objectKind, type UnknownKeys } from "./object_kind.ts";
 import { unknown } from "./primitives.ts";
 
@@ -48,16 +48,14 @@ export class ObjectSchema<S extends Shape = Record<string, any>, Rest = undefine
 
   /** Adds or replaces fields. Refinements stay. */
   extend<More extends Shape>(fields: More): ObjectSchema<Extended<S, More>, Rest> {
-    const { shape, rest, message } = this._kind;
-    return new ObjectSchema(objectKind({ ...shape, ...fields }, rest, message), this._checks);
+    return this.#withFields({ ...this.shape, ...fields });
   }
 
   /** Adds another object's fields and refinements, and treats unknown keys as it does. */
   merge<More extends Shape, R>(other: ObjectSchema<More, R>): ObjectSchema<Extended<S, More>, R> {
     requireSchema(other);
-    const { shape, rest, message } = other._kind;
     const checks = [...this._checks, ...other._checks];
-    return new ObjectSchema(objectKind({ ...this._kind.shape, ...shape }, rest, message), checks);
+    return other.#withFields({ ...this.shape, ...other.shape }, checks);
   }
 
   /** Keeps only these fields. */
@@ -82,7 +80,7 @@ export class ObjectSchema<S extends Shape = Record<string, any>, Rest = undefine
     return this.#reshape(
       "partial",
       mask,
-      (field, chosen) => chosen ? new WrapperSchema(optionalKind(field, true)) : field,
+      (field, chosen) => chosen ? new WrapperSchema(partialKind(field)) : field,
     );
   }
 
@@ -122,9 +120,14 @@ export class ObjectSchema<S extends Shape = Record<string, any>, Rest = undefine
     return this.#withRest(requireSchema(rest));
   }
 
+  #withFields(fields: object, checks = this._checks): never {
+    const { rest, message } = this._kind;
+    return new ObjectSchema(objectKind(fields, rest, message), checks) as never;
+  }
+
   #withRest(rest: UnknownKeys): never {
     const { shape, message } = this._kind;
-    return this._derive(objectKind(shape, rest, message), this._checks) as never;
+    return this._derive(objectKind(shape, rest, message)) as never;
   }
 
   #reshape(
@@ -132,7 +135,7 @@ export class ObjectSchema<S extends Shape = Record<string, any>, Rest = undefine
     mask: Readonly<Record<string, boolean>> | undefined,
     change: (field: Schema, chosen: boolean) => Schema | false,
   ): never {
-    const { shape, rest, message } = this._kind;
+    const { shape } = this._kind;
     // A refinement counts on the fields that it was written for, and to drop it would hide a rule.
     if (this._checks.length && method !== "required") {
       throw new TypeError(`Cannot call ${method}: it must come before any refinement`);
@@ -143,13 +146,9 @@ export class ObjectSchema<S extends Shape = Record<string, any>, Rest = undefine
         `Cannot call ${method}: each key must be a field, received ${quote(key)}`,
       );
     }
-    const fields = Object.entries(shape)
-      .map(([key, field]) => [key, change(field, !mask || mask[key] === true)])
-      .filter(([, field]) => field);
-    return new ObjectSchema(
-      objectKind(Object.fromEntries(fields), rest, message),
-      this._checks,
-    ) as never;
+    const fields = mapValues(shape, (field, key) => change(field, !mask || mask[key] === true));
+    for (const key in fields) if (!fields[key]) delete fields[key];
+    return this.#withFields(fields);
   }
 }
 

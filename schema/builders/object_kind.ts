@@ -9,7 +9,6 @@ import {
 import { type Message, quote } from "../core/issue.ts";
 import { isOptional, type Kind } from "../core/kind.ts";
 import { mapValues, type PlainObject } from "../core/plain_data.ts";
-
 import { requireSchema, Schema } from "../core/schema.ts";
 
 type Fields = Readonly<Record<string, Schema>>;
@@ -75,12 +74,12 @@ function objectParser(fields: Fields, rest: UnknownKeys, message?: Message): Par
       if (value !== undefined || !missing) {
         if (inherited[index]) {
           Object.defineProperty(output, key, {
+            value,
             writable: true,
             enumerable: true,
             configurable: true,
           });
-        }
-        output[key] = value;
+        } else output[key] = value;
       }
       if (entries.length > count) count = nest(context, count, key, value, output, missing);
     }

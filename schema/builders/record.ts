@@ -7,7 +7,7 @@ import {
   reportType,
 } from "../core/context.ts";
 import type { Typed } from "../core/inference.ts";
-import type { Message } from "../core/issue.ts";
+import { isMessage, type Message, typeName } from "../core/issue.ts";
 import { type Kind, listValues } from "../core/kind.ts";
 import { after } from "../core/pending.ts";
 import { isPlainObject, type PlainObject } from "../core/plain_data.ts";
@@ -41,12 +41,11 @@ export function record<Key extends KeySchema, Value extends Typed>(
 ): Schema<RecordOf<Key, Value, "_output">, RecordOf<Key, Value, "_input">>;
 export function record(given: Typed, second?: Typed | Message, message?: Message): Schema {
   const first = requireSchema(given, "the first argument");
-  if (!(second instanceof Schema)) {
-    return new Schema(recordKind(undefined, first, second as Message));
-  }
-  const keys = first._checks.length ? undefined : listValues(first, true);
-  if (!keys) return new Schema(recordKind(first, second, message));
-  const shape = Object.fromEntries(keys.map((key) => [key, second]));
+  if (isMessage(second)) return new Schema(recordKind(undefined, first, second));
+  const value = requireSchema(second, "the value");
+  const keys = listValues(first, true);
+  if (!keys) return new Schema(recordKind(first, value, message));
+  const shape = Object.fromEntries(keys.map((key) => [key, value]));
   return new Schema(objectKind(shape, { refuse: message }, message));
 }
 
@@ -67,7 +66,10 @@ function recordKind(key: Schema | undefined, value: Schema, message?: Message): 
       const parseKey = key && keyParser(key._parser);
       const parseValue = value._parser;
       return (input, context) => {
-        if (!isPlainObject(input)) return reportType(context, input, "object", message);
+        if (!isPlainObject(input)) {
+          const expected = typeName(input) === "object" ? "plain object" : "object";
+          return reportType(context, input, expected, message);
+        }
         if (!parseKey) {
           const output = {};
           for (const name of Object.keys(input)) {

@@ -1,4 +1,4 @@
-import { type Context, type Entry, isFatal, type Parser } from "../core/context.ts";
+import { anySince, type Context, type Entry, isFatal, type Parser } from "../core/context.ts";
 import { Halt } from "../core/parse_error.ts";
 import { after, isWaiting, wait } from "../core/pending.ts";
 
@@ -33,15 +33,15 @@ export function recursive(resolve: () => Parser): Parser {
 type Replays = Map<unknown, Parser>;
 
 function visit(parse: Parser, input: unknown, context: Context, replays: Replays): unknown {
-  const { depth } = context;
+  const { depth = 0 } = context;
   if (depth >= MAX_DEPTH) {
     const message = `Expected no cycle and at most ${MAX_DEPTH} levels of nesting`;
     throw new Halt([{ code: "too_deep", path: [], message }]);
   }
   const from = context.entries.length;
-  context.depth++;
+  context.depth = depth + 1;
   const output = parse(input, context);
-  context.depth--;
+  context.depth = depth;
   if (typeof input !== "object" || !input) return output;
 
   const result = after(context, from, output, (value, context, from) => {
@@ -53,7 +53,7 @@ function visit(parse: Parser, input: unknown, context: Context, replays: Replays
     replays.set(
       input,
       (_, context) =>
-        context.depth > depth ? visit(parse, input, context, replays) : wait(
+        context.depth! > depth ? visit(parse, input, context, replays) : wait(
           context,
           (result as Entry).pending!,
           (_, fork) => replays.get(input)!(input, fork),
@@ -63,9 +63,10 @@ function visit(parse: Parser, input: unknown, context: Context, replays: Replays
   return result;
 }
 
-function replayOf(value: unknown, { entries, recursion }: Context, from: number): Parser {
+function replayOf(value: unknown, context: Context, from: number): Parser {
+  const { entries, recursion } = context;
   if (entries.length === from) return () => value;
-  const fatal = entries.slice(from).some(isFatal);
+  const fatal = anySince(context, from, isFatal);
   recursion!.carried += entries.length - from;
   if (recursion!.carried > MAX_CARRIED && entries.length > from + KEPT_BEYOND) {
     entries.length = from + KEPT_BEYOND;

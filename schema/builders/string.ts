@@ -1,7 +1,6 @@
 import { type Check, type Measure, rule, sizeCheck } from "../core/checks.ts";
 import { reportType } from "../core/context.ts";
 import { type Message, quote } from "../core/issue.ts";
-import type { Kind } from "../core/kind.ts";
 import { Schema } from "../core/schema.ts";
 import {
   datetimeFormat,
@@ -152,15 +151,11 @@ export class StringSchema<out In = string> extends Schema<string, In> {
   }
 }
 
-export function stringKind(message?: Message): Kind {
-  return {
+/** A string. */
+export function string(message?: Message): StringSchema {
+  return new StringSchema({
     parser: () => (value, context) =>
       typeof value === "string" ? value : reportType(context, value, "string", message),
     json: () => ({ type: "string" }),
-  };
-}
-
-/** A string. */
-export function string(message?: Message): StringSchema {
-  return new StringSchema(stringKind(message));
+  });
 }

@@ -2,9 +2,9 @@ import { ITEMS, itemsParser } from "../core/array.ts";
 import { limitIssue, sizeCheck } from "../core/checks.ts";
 import { report } from "../core/context.ts";
 import type { Typed } from "../core/inference.ts";
-import type { Message } from "../core/issue.ts";
+import { isMessage, type Message } from "../core/issue.ts";
 import { fillsDefault, isOptional, type Kind } from "../core/kind.ts";
-import { requireSchema, Schema } from "../core/schema.ts";
+import { requireSchema, requireSchemas, Schema } from "../core/schema.ts";
 import type { Converter, JSONSchema, Side } from "../json/json_schema.ts";
 
 /** The input or output of a tuple's items. Those at the end that allow `undefined` are optional. */
@@ -96,7 +96,7 @@ export class TupleSchema<Items extends readonly Typed[], Rest = undefined> exten
   rest<R extends Typed>(rest: R): TupleSchema<Items, R> {
     const { items, message } = this._kind as TupleKind;
     const kind = tupleKind(items, requireSchema(rest, "the rest"), message);
-    return this._derive(kind, this._checks) as never;
+    return this._derive(kind) as never;
   }
 
   /** At least this many items in all. */
@@ -131,10 +131,10 @@ export function tuple(
   second?: Typed | Message,
   message?: Message,
 ): Schema {
-  const head = items.map((item) => requireSchema(item, "each item"));
+  const head = requireSchemas(items, "item");
   return new TupleSchema(
-    second instanceof Schema
-      ? tupleKind(head, second, message)
-      : tupleKind(head, undefined, second as Message),
+    isMessage(second)
+      ? tupleKind(head, undefined, second)
+      : tupleKind(head, requireSchema(second, "the rest"), message),
   );
 }

@@ -1,11 +1,11 @@
 import { type Finding, type Parser, report, reportType } from "../core/context.ts";
 import type { Typed } from "../core/inference.ts";
-import { intersectionKind } from "./intersection.ts";
-import { type Message, quote, typeName } from "../core/issue.ts";
+import { type Message, quote } from "../core/issue.ts";
 import { listValues } from "../core/kind.ts";
-import { requireSchema, Schema } from "../core/schema.ts";
+import { requireSchema, requireSchemas, Schema } from "../core/schema.ts";
 import { unionKind } from "../core/union.ts";
 import { expectedOneOf } from "./enum.ts";
+import { intersectionKind } from "./intersection.ts";
 
 /** A value that matches one of several schemas. */
 export class UnionSchema<out Options extends readonly Typed[]>
@@ -16,34 +16,26 @@ export class UnionSchema<out Options extends readonly Typed[]>
   }
 }
 
-function requireOptions(options: readonly Typed[]): readonly Schema[] {
-  if (!Array.isArray(options)) {
-    throw new TypeError(
-      `Cannot build union: the options must be an array, received ${typeName(options)}`,
-    );
-  }
-  return Object.freeze(options.map((option) => requireSchema(option, "each option")));
-}
-
 /** The output of the first option that matches. */
 export function union<const Options extends readonly Typed[]>(
   options: Options,
   message?: Message,
 ): UnionSchema<Options> {
-  return new UnionSchema(unionKind(requireOptions(options), message));
+  return new UnionSchema(unionKind(requireSchemas(options, "option"), message));
 }
 
 /**
  * A union of objects, in which the value of one key picks the option. It is faster than `union`,
  * and reports the issues of that option alone. Its first use throws a TypeError if an option has
- * no literal or enum under the key, or shares a value with another.
+ * no literal or enum under the key, or shares a value with another. A missing key picks an option
+ * only if no other allows it to be missing.
  */
 export function discriminatedUnion<const Options extends readonly Typed[]>(
   key: string,
   options: Options,
   message?: Message,
 ): UnionSchema<Options> {
-  const schemas = requireOptions(options);
+  const schemas = requireSchemas(options, "option");
   return new UnionSchema({
     ...unionKind(schemas),
     parser() {
@@ -71,14 +63,17 @@ export function discriminatedUnion<const Options extends readonly Typed[]>(
 
 function parsersByTag(key: string, options: readonly Schema[]): Map<unknown, Parser> {
   const parsers = new Map<unknown, Parser>();
+  const untagged: Parser[] = [];
   options.forEach((option, index) => {
     const tags = tagsOf(option, key) ??
       fail(`option ${index} must be an object with a literal or an enum at ${quote(key)}`);
     for (const tag of new Set(tags)) {
       if (parsers.has(tag)) fail(`each ${quote(key)} must be unique, received ${quote(tag)} twice`);
-      parsers.set(tag, option._parser);
+      if (tag === undefined) untagged.push(option._parser);
+      else parsers.set(tag, option._parser);
     }
   });
+  if (untagged.length === 1) parsers.set(undefined, untagged[0]!);
   return parsers;
 }
 

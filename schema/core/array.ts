@@ -21,7 +21,8 @@ export function itemsParser(head: Parser[], rest: Parser, message?: Message): Pa
     if (!Array.isArray(input)) return reportType(context, input, "array", message);
     const { entries } = context;
     const { length } = input;
-    const output = [];
+    // Room made at once is faster than `push`, but the length is only a claim so far.
+    const output = new Array(Math.min(length, MAX_HOLES));
     let count = entries.length;
     let holes = 0;
     for (let index = 0; index < length; index++) {
@@ -29,8 +30,7 @@ export function itemsParser(head: Parser[], rest: Parser, message?: Message): Pa
       if (item === undefined && !(index in input) && ++holes > MAX_HOLES) {
         return reportType(context, input, "array", message, "sparse array");
       }
-      const value = (index < head.length ? head[index]! : rest)(item, context);
-      output.push(value);
+      const value = output[index] = (index < head.length ? head[index]! : rest)(item, context);
       if (entries.length > count) count = nest(context, count, index, value, output);
     }
     return output;

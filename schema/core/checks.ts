@@ -1,5 +1,5 @@
 import type { JSONSchema } from "../json/json_schema.ts";
-import { type Context, type Finding, isFatal, type Parser, report } from "./context.ts";
+import { anySince, type Context, type Finding, isFatal, type Parser, report } from "./context.ts";
 import type { Message } from "./issue.ts";
 import { after, isWaiting } from "./pending.ts";
 
@@ -24,7 +24,7 @@ export function withChecks(parse: Parser, checks: readonly Check[]): Parser {
       const { passes, run, when } = checks[index]!;
       if (context.entries.length > from) {
         if (isWaiting(context, from)) return resumeLater(value, context, from, index);
-        if (!when && context.entries.slice(from).some(isFatal)) continue;
+        if (!when && anySince(context, from, isFatal)) continue;
       }
       if ((!when || when(value)) && !passes?.(value)) value = run(value, context);
     }
@@ -76,8 +76,8 @@ export function limitIssue(
   const inclusive = relation !== "more than" && relation !== "less than";
   const message = `Expected ${relation} ${limit}${unit ? ` ${unit}${limit === 1 ? "" : "s"}` : ""}`;
   return tooSmall
-    ? { code: "too_small", origin, minimum: limit, inclusive, message }
-    : { code: "too_big", origin, maximum: limit, inclusive, message };
+    ? { code: "too_small", origin, minimum: limit, inclusive, message, path: undefined }
+    : { code: "too_big", origin, maximum: limit, inclusive, message, path: undefined };
 }
 
 /** How the size of a string or a collection is measured and named. */
@@ -114,5 +114,5 @@ export function sizeCheck<T>(
 
 export function requireLimit(valid: boolean, requirement: string, limit: unknown): void {
   if (valid) return;
-  throw new RangeError(`Cannot add check: the limit must be ${requirement}, received ${limit}`);
+  throw new RangeError(`Cannot build schema: the limit must be ${requirement}, received ${limit}`);
 }

@@ -14,7 +14,7 @@ export interface Context {
   /** Whether callbacks may return promises. */
   async: boolean;
   /** How many times the recursive schemas around the current value have recursed. */
-  depth: number;
+  depth?: number;
   /** Made by the first recursive schema, and shared by the others. */
   recursion?: {
     /** What each of them made of each object that it has met. */
@@ -24,8 +24,11 @@ export interface Context {
   };
 }
 
-/** An issue before its place is known. A `path` starts at the value that is being parsed. */
-export type Finding = Omit<ValidationIssue, "path"> & { path?: readonly PropertyKey[] };
+/**
+ * An issue before its place is known. A `path` starts at the value that is being parsed. The common
+ * issues are made with an undefined one, because adding a property later is slow.
+ */
+export type Finding = Omit<ValidationIssue, "path"> & { path?: readonly PropertyKey[] | undefined };
 
 /** An issue on its way out of the parse, or the place of those that a promise may yet bring. */
 export interface Entry {
@@ -69,14 +72,14 @@ export function reportType(
   message?: Message,
   received: string = typeName(input),
 ): unknown {
-  const text = `Expected ${expected}, received ${received}`;
-  return report(
-    context,
-    input,
-    { code: "invalid_type", expected, received, message: text },
-    message,
-    true,
-  );
+  const issue: Finding = {
+    code: "invalid_type",
+    expected,
+    received,
+    message: `Expected ${expected}, received ${received}`,
+    path: undefined,
+  };
+  return report(context, input, issue, message, true);
 }
 
 /**
@@ -103,6 +106,16 @@ export function nest(
 
 function storeIn(output: PlainObject, key: PropertyKey, optional?: boolean): Entry["store"] {
   return (value) => optional && value === undefined ? delete output[key] : output[key] = value;
+}
+
+/** Whether any of the entries since `from` passes the test. */
+export function anySince(
+  { entries }: Context,
+  from: number,
+  test: (entry: Entry) => unknown,
+): boolean {
+  while (from < entries.length) if (test(entries[from++]!)) return true;
+  return false;
 }
 
 export function isFatal(entry: Entry): boolean | undefined {

@@ -1,3 +1,5 @@
+import { isPlainObject } from "./plain_data.ts";
+
 /** What kind of rule a value broke. */
 export type IssueCode =
   | "invalid_type"
@@ -66,6 +68,12 @@ export interface MessageOptions {
 
 /** The last argument of every builder and check. */
 export type Message = string | MessageOptions;
+
+/** Tells a message, or none, from whatever else an argument may be: a schema, or a mistake. */
+export function isMessage(value: unknown): value is Message | undefined {
+  return value === undefined || typeof value === "string" ||
+    isPlainObject(value) && !("~standard" in value);
+}
 
 /** Names a value's type for a message. */
 export function typeName(value: unknown): string {

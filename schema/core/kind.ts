@@ -33,12 +33,12 @@ export function fillsDefault({ _kind }: Schema): boolean {
 }
 
 /**
- * Every value that a schema accepts, if they can be listed. With `unchanged`, only if it also
- * returns them as they came.
+ * Every value that a schema accepts, if they can be listed. With `unchanged`, only if it is sure
+ * to return each of them as it came.
  */
-export function listValues({ _kind }: Schema, unchanged?: boolean): unknown[] | undefined {
+export function listValues({ _kind, _checks }: Schema, unchanged?: boolean): unknown[] | undefined {
   const { values, over, converts } = _kind;
-  if (!values && !over || unchanged && converts) return;
+  if (!values && !over || unchanged && (converts || _checks.length)) return;
   const inner = over?.map((schema) => listValues(schema, unchanged)) ?? [];
   if (!inner.includes(undefined)) return [...values ?? [], ...inner.flat()];
 }

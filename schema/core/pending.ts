@@ -1,14 +1,14 @@
 // Async parsing, without a second engine. A step that must wait leaves a placeholder among the
 // context's entries. Containers treat it like an issue and move on to their other children, so
 // fields wait side by side. Only a step that needs the value has to wait for it, through `after`.
-import type { Context, Entry, Outcome, Parser } from "./context.ts";
+import { anySince, type Context, type Entry, type Outcome, type Parser } from "./context.ts";
 import { Halt } from "./parse_error.ts";
 
 /** Carries on with a value, whose issues are the context's entries since `from`. */
 export type Continuation = (value: unknown, context: Context, from: number) => unknown;
 
 export function isWaiting(context: Context, from: number): boolean {
-  return context.async && context.entries.slice(from).some((entry) => entry.pending);
+  return context.async && anySince(context, from, (entry) => entry.pending);
 }
 
 /** Runs `next` when the promise resolves, and returns the placeholder for its result. */

@@ -20,7 +20,8 @@ export function copyOf(value: unknown): unknown {
   if (Array.isArray(value)) return value.map(copyOf);
   if (isPlainObject(value)) return mapValues(value, copyOf);
   const type = value?.constructor;
-  return type === Date || type === Map || type === Set
-    ? new (type as new (source: unknown) => unknown)(value)
+  if (type === Date) return new Date(value as Date);
+  return type === Map || type === Set
+    ? new (type as SetConstructor)(copyOf([...value as Set<unknown>]) as unknown[])
     : value;
 }

@@ -19,6 +19,8 @@ export interface RefineOptions extends MessageOptions {
 export interface CustomIssue extends Partial<ValidationIssue> {
   /** Skips the refinements that follow. */
   fatal?: boolean;
+  /** The value at fault, as Zod's callers pass it. Issues go to clients, so it is left out. */
+  input?: unknown;
 }
 
 /** The second argument of `superRefine`, `transform` and `preprocess` callbacks. */
@@ -44,7 +46,7 @@ export function callbackParser<T>(
       addIssue: (issue) => added.push(typeof issue === "string" ? { message: issue } : issue),
     });
     return afterCallback(context, result, (output, context) => {
-      for (const { fatal, ...fields } of added) {
+      for (const { fatal, input: _, ...fields } of added) {
         report(context, value, customIssue(fields), undefined, transforms || fatal);
       }
       return transforms ? output : value;
@@ -56,7 +58,8 @@ export function refinement<T>(
   test: (value: T) => unknown,
   options: string | RefineOptions = {},
 ): Check<T> {
-  const { path, params, abort, when }: RefineOptions = typeof options === "string" ? {} : options;
+  // A string has none of these.
+  const { path, params, abort, when } = options as RefineOptions;
   return {
     run: (value, context) =>
       afterCallback(

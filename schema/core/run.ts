@@ -1,6 +1,4 @@
 import { type Context, issuesOf, type Outcome, type Parser } from "./context.ts";
-
-import type { ValidationIssue } from "./issue.ts";
 import { Halt, ParseError, unthrownError } from "./parse_error.ts";
 import { isWaiting, settle } from "./pending.ts";
 import type { StandardResult } from "./standard.ts";
@@ -21,7 +19,7 @@ export interface Runner<T> {
 
 export function createRunner<T>(parser: Parser): Runner<T> {
   function run(input: unknown, async: boolean): StandardResult<T> | Promise<StandardResult<T>> {
-    const context: Context = { entries: [], async, depth: 0 };
+    const context: Context = { entries: [], async };
     try {
       const value = parser(input, context);
       const { entries } = context;
@@ -31,7 +29,6 @@ export function createRunner<T>(parser: Parser): Runner<T> {
       return halted(error);
     }
   }
-  const runAsync = async (input: unknown) => await run(input, true);
   return {
     parse: (input) => valueOf(run(input, false) as StandardResult<T>),
     safeParse(input) {
@@ -41,8 +38,14 @@ export function createRunner<T>(parser: Parser): Runner<T> {
         return crashed(error);
       }
     },
-    parseAsync: (input) => runAsync(input).then(valueOf),
-    safeParseAsync: (input) => runAsync(input).then(resultOf, crashed),
+    parseAsync: async (input) => valueOf(await run(input, true)),
+    async safeParseAsync(input) {
+      try {
+        return resultOf(await run(input, true));
+      } catch (error) {
+        return crashed(error);
+      }
+    },
     validate: (input) => run(input, true),
   };
 }
@@ -69,10 +72,10 @@ function resultOf<T>(verdict: StandardResult<T>): SafeParseResult<T> {
 
 /** Issues are often sent to clients, so what was thrown stays out of them. */
 function crashed(cause: unknown): SafeParseResult<never> {
-  const issue: ValidationIssue = {
+  const error = new ParseError<never>([{
     code: "exception",
     path: [],
     message: "Cannot parse: a callback or getter threw",
-  };
-  return { success: false, error: new ParseError([issue], { cause }) };
+  }], { cause });
+  return { success: false, error };
 }

@@ -4,7 +4,6 @@ import { arrayKind, ITEMS } from "./array.ts";
 import { type Check, sizeCheck, withChecks } from "./checks.ts";
 import type { Parser } from "./context.ts";
 import type { Branded, DeepReadonly, Typed } from "./inference.ts";
-
 import { type Message, typeName } from "./issue.ts";
 import type { Kind } from "./kind.ts";
 import {
@@ -69,7 +68,11 @@ export class Schema<out Out = unknown, out In = unknown> {
   }
 
   /** @internal */
-  _derive(kind: Kind, checks: readonly Check[], meta: Metadata | undefined = this._meta): this {
+  _derive(
+    kind: Kind,
+    checks: readonly Check[] = this._checks,
+    meta: Metadata | undefined = this._meta,
+  ): this {
     return new (this.constructor as typeof Schema)(kind, checks, meta) as this;
   }
 
@@ -144,11 +147,12 @@ export class Schema<out Out = unknown, out In = unknown> {
 
   /** Replaces a valid value with what `transform` returns. It may be async. */
   transform<T>(transform: (value: Out, context: RefinementContext) => T): Schema<Awaited<T>, In> {
-    const step = new Schema({
-      parser: () => callbackParser(transform, true),
-      json: ({ unrepresentable }) => unrepresentable("the output of a transform"),
-    });
-    return new Schema(pipeKind(this, step));
+    return this.pipe(
+      new Schema<Awaited<T>>({
+        parser: () => callbackParser(transform, true),
+        json: ({ unrepresentable }) => unrepresentable("the output of a transform"),
+      }),
+    );
   }
 
   /** Parses this schema's output with another. */
@@ -217,6 +221,23 @@ export class Schema<out Out = unknown, out In = unknown> {
 export function requireSchema(value: unknown, role = "the argument"): Schema {
   if (value instanceof Schema) return value;
   throw new TypeError(`Cannot build schema: ${role} must be a schema, received ${typeName(value)}`);
+}
+
+/** The same for a list, whose members are each called a `role`. */
+export function requireSchemas(values: unknown, role: string): readonly Schema[] {
+  if (!Array.isArray(values)) {
+    throw new TypeError(
+      `Cannot build schema: the ${role}s must be an array, received ${typeName(values)}`,
+    );
+  }
+  return Object.freeze(values.map((value) => requireSchema(value, `each ${role}`)));
+}
+
+export function requireFunction(value: unknown, role: string): void {
+  if (typeof value === "function") return;
+  throw new TypeError(
+    `Cannot build schema: ${role} must be a function, received ${typeName(value)}`,
+  );
 }
 
 // These two live here because `Schema` both makes them and is their base class.

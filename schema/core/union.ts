@@ -30,10 +30,10 @@ export function unionKind(options: readonly Schema[], message?: Message): Kind {
 
 function reportFailures(input: unknown, context: Context, failures: Outcome[], message?: Message) {
   // When just one option has the right type, that is the one the sender meant.
-  const near = failures.filter(({ entries }) => !entries.some(isFatal));
-  if (near.length === 1) {
-    for (const entry of near[0]!.entries) context.entries.push(entry);
-    return near[0]!.value;
+  const [near, rival] = failures.filter(({ entries }) => !entries.some(isFatal));
+  if (near && !rival) {
+    for (const entry of near.entries) context.entries.push(entry);
+    return near.value;
   }
   // Inner unions lose their own `errors`, which would double with each level of a recursive one.
   const errors = failures.map(({ entries }) =>

@@ -37,21 +37,30 @@ function andThen(parse: Parser, next: Continuation): Parser {
   return (value, context) => after(context, context.entries.length, parse(value, context), next);
 }
 
-export function optionalKind(inner: Schema, skipsDefault?: boolean): Kind {
+/** Lets `undefined` past `parse`. */
+function unlessMissing(parse: Parser): Parser {
+  return (value, context) => value === undefined ? value : parse(value, context);
+}
+
+export function optionalKind(inner: Schema): Kind {
   return wrap(
     inner,
-    (parse) =>
-      !skipsDefault && fillsDefault(inner)
-        ? parse
-        : (value, context) => value === undefined ? value : parse(value, context),
+    (parse) => fillsDefault(inner) ? parse : unlessMissing(parse),
     {
-      json: ({ convert }) =>
-        skipsDefault ? { ...convert(inner), default: undefined } : convert(inner),
       values: [undefined],
       optional: () => true,
-      fills: skipsDefault ? false : undefined,
     },
   );
+}
+
+/** Optional, and with no default even if `inner` has one. */
+export function partialKind(inner: Schema): Kind {
+  return wrap(inner, unlessMissing, {
+    json: ({ convert }) => ({ ...convert(inner), default: undefined }),
+    values: [undefined],
+    optional: () => true,
+    fills: false,
+  });
 }
 
 export function requiredKind(inner: Schema): Kind {
@@ -88,15 +97,14 @@ function produce(source: unknown, context?: CatchContext): unknown {
 
 export function defaultKind(inner: Schema, source: unknown): Kind {
   const fill = (value: unknown) => value === undefined ? produce(source) : value;
-  return wrap(inner, (parse) => {
-    const parseAndFill = andThen(parse, fill);
-    return (value, context) => value === undefined ? produce(source) : parseAndFill(value, context);
-  }, {
-    // What a function returns is true of one call only, and would mislead in a document.
-    json: ({ convert }) => ({
-      ...convert(inner),
-      default: typeof source === "function" ? undefined : source,
-    }),
+  return wrap(inner, (parse) => andThen(unlessMissing(parse), fill), {
+    json(converter) {
+      const { pipes, side, convert } = converter;
+      const node = convert(inner);
+      // What a function returns is true of one call only, and a pipe's output is no input.
+      const misleads = typeof source === "function" || side === "input" && converter.pipes > pipes;
+      return { ...node, default: misleads ? undefined : source };
+    },
     values: [undefined],
     optional: (side) => side === "input",
     fills: true,
@@ -112,7 +120,7 @@ export function catchKind(inner: Schema, source: unknown): Kind {
         const issues = issuesOf(entries.splice(from));
         return produce(source, { input, issues, error: unthrownError(issues) });
       }),
-    { optional: (side) => side === "input" || isOptional(inner, side) },
+    { optional: (side) => side === "input" || isOptional(inner, side), converts: true },
   );
 }
 
@@ -127,7 +135,10 @@ export function pipeKind(first: Schema, second: Schema): Kind {
       return value;
     });
   }, {
-    json: ({ convert, side }) => convert(side === "input" ? first : second),
+    json(converter) {
+      converter.pipes++;
+      return converter.convert(converter.side === "input" ? first : second);
+    },
     optional: (side) => isOptional(side === "input" ? first : second, side),
     converts: true,
   });

@@ -25,6 +25,7 @@ export function writeDocument(
   const converter: Converter = {
     side,
     options,
+    pipes: 0,
     rewrite,
     convert(schema) {
       const node = schema._kind.json(converter);
@@ -54,6 +55,6 @@ function toWire(_key: string, value: unknown): unknown {
   return value instanceof Map || value instanceof Set ? [...value] : value;
 }
 
-function fail(reason: string): never {
+export function fail(reason: string): never {
   throw new TypeError(`Cannot write JSON Schema: ${reason}`);
 }

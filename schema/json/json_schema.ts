@@ -29,6 +29,8 @@ export interface Converter {
   side: Side;
   options: ConvertOptions;
   convert(schema: Schema): JSONSchema;
+  /** How many pipes and transforms have been described so far. */
+  pipes: number;
   /** Set to have the document written again, in another way. */
   rewrite?: (converter: Converter, root: Schema) => JSONSchema;
   /** While `$ref`s are being written: the schemas that have a name. */

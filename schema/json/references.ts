@@ -1,7 +1,11 @@
 // `$ref`s take a second pass over the schema, which only the kinds that need them ask for. A
 // program with no recursive or named schema bundles none of this.
 import type { Schema } from "../core/schema.ts";
+import { fail } from "./convert.ts";
 import type { Converter, JSONSchema } from "./json_schema.ts";
+
+/** A lazy function that builds a new schema on each call never comes back to an old one. */
+const MAX_NESTING = 500;
 
 /** Describes a schema that may contain itself. With a name, it is always a `$ref`. */
 export function describeReference(converter: Converter, schema: Schema, name?: string): JSONSchema {
@@ -42,7 +46,9 @@ export function writeWithReferences(
   converter.names = names;
   converter.convert = (schema) => {
     if (open.has(schema) || defined.has(schema)) return refer(schema);
-    open.add(schema);
+    if (open.add(schema).size > MAX_NESTING) {
+      fail(`a lazy function must lead back to the same schema, received ${MAX_NESTING} new ones`);
+    }
     const node = inline(schema);
     open.delete(schema);
     if (schema === root || !(defined.has(schema) || names.has(schema))) return node;

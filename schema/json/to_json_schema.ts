@@ -1,6 +1,7 @@
 import type { SchemaRegistry } from "../builders/registry.ts";
-import type { Schema } from "../core/schema.ts";
-import { type ConvertOptions, writeDocument } from "./convert.ts";
+import { typeName } from "../core/issue.ts";
+import { Schema } from "../core/schema.ts";
+import { type ConvertOptions, fail, writeDocument } from "./convert.ts";
 import type { JSONSchema } from "./json_schema.ts";
 import { writeWithReferences } from "./references.ts";
 
@@ -21,9 +22,8 @@ const cache = /* @__PURE__ */ new WeakMap<Schema, Map<string, string>>();
  */
 export function toJSONSchema(schema: Schema, options: JSONSchemaOptions = {}): JSONSchema {
   const { io = "output", target, unrepresentable, native, registry } = options;
-  if (io !== "input" && io !== "output") {
-    throw new TypeError(`Cannot write JSON Schema: "io" must be input or output, received ${io}`);
-  }
+  if (!(schema instanceof Schema)) fail(`it needs a Weft schema, received ${typeName(schema)}`);
+  if (io !== "input" && io !== "output") fail(`"io" must be input or output, received ${io}`);
   if (registry) {
     // A registry can grow, so what was written for it may be out of date.
     const names = new Map([...registry.entries()].map(([name, named]) => [named, name]));

@@ -151,3 +151,12 @@ describe("the registry", () => {
     assertThrows(() => registry.ref("Id").shape, TypeError, "object schema");
   });
 });
+
+it("lets several options of a discriminated union give their tag a default", () => {
+  const option = (tag: string) => s.object({ tag: s.literal(tag).default(tag) });
+  const both = s.discriminatedUnion("tag", [option("a"), option("b")]);
+  assertEquals(both.parse({ tag: "b" }), { tag: "b" });
+  assertEquals(both.safeParse({}).error?.message, 'tag: Expected one of "a", "b"');
+  const one = s.discriminatedUnion("tag", [s.object({ tag: s.literal("a") }), option("b")]);
+  assertEquals(one.parse({}), { tag: "b" });
+});

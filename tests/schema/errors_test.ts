@@ -115,3 +115,17 @@ describe("showing errors", () => {
     }
   });
 });
+
+it("arranges messages in the shape of the input, whatever its keys", () => {
+  const order = s.object({ lines: s.array(s.int("Whole")), notes: s.record(s.string("Text")) });
+  const { error } = order.safeParse({ lines: [1, 0.5], notes: { constructor: 1 } });
+  const tree = s.treeifyError(error!);
+  assertEquals(tree.properties?.lines?.items?.[1]?.errors, ["Whole"]);
+  assertEquals(JSON.parse(JSON.stringify(tree)), {
+    errors: [],
+    properties: {
+      lines: { errors: [], items: [null, { errors: ["Whole"] }] },
+      notes: { errors: [], properties: { constructor: { errors: ["Text"] } } },
+    },
+  });
+});

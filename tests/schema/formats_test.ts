@@ -150,3 +150,31 @@ describe("string formats", () => {
     }
   });
 });
+
+describe("URLs", () => {
+  it("takes a host beyond ASCII however often it is asked", () => {
+    const url = s.url();
+    let refused = 0;
+    for (let i = 0; i < 30_000; i++) if (!url.safeParse("https://münchen.de").success) refused++;
+    assertEquals(refused, 0);
+  });
+
+  it("takes the schemes and hosts that its options name", () => {
+    const database = s.url({ protocol: /^postgres(ql)?$/g });
+    accepts(database, "postgres://ada@db:5432/app", "POSTGRESQL:///app");
+    refuses(database, "https://db/app", "postgres://db/a b", "postgres://db:port/app");
+    const any = s.url({ protocol: /./ });
+    accepts(any, "mailto:ada@example.com", "file:///etc/hosts", "https://example.com");
+    refuses(any, "example.com", "https:example.com", "https:///example.com");
+    refuses(any, `https://${"a".repeat(2049)}`, `https:////${"ü".repeat(1e6)}`);
+    const own = s.url({ hostname: /^example\.com$/ });
+    accepts(own, "https://EXAMPLE.com/a");
+    refuses(own, "https://example.com@other.example", "ftp://example.com");
+  });
+});
+
+it("holds an email's name to 64 characters and its labels to 63", () => {
+  const letters = (count: number) => "a".repeat(count);
+  accepts(s.email(), `${letters(64)}@${letters(63)}.${letters(63)}`);
+  refuses(s.email(), `${letters(65)}@b.co`, `a@${letters(64)}.co`, `a@b.${letters(64)}`);
+});

@@ -174,3 +174,16 @@ describe("Standard Schema", () => {
     assertEquals(toJSONSchema(schema).properties!.b, { type: "string" });
   });
 });
+
+it("keeps a default out of the input form if it is the output of a pipe", () => {
+  const length = s.string().transform((text) => text.length).pipe(s.number());
+  const schema = s.object({
+    one: length.default(3),
+    many: s.array(length).default([3]),
+    plain: s.string().default("a"),
+  });
+  const defaults = (io: "input" | "output") =>
+    Object.values(toJSONSchema(schema, { io }).properties!).map((node) => node.default);
+  assertEquals(defaults("input"), [undefined, undefined, "a"]);
+  assertEquals(defaults("output"), [3, [3], "a"]);
+});

@@ -196,3 +196,19 @@ describe("custom messages", () => {
     assertEquals(messages(name, 1), ["Expected string, received number"]);
   });
 });
+
+it("copies what a default Map or Set holds", () => {
+  const lists = s.map(s.string(), s.array(s.int())).default(new Map([["a", [1]]]));
+  lists.parse(undefined).get("a")!.push(2);
+  assertEquals(lists.parse(undefined), new Map([["a", [1]]]));
+  const sets = s.set(s.array(s.int())).default(new Set([[1]]));
+  for (const list of sets.parse(undefined)) list.push(2);
+  assertEquals([...sets.parse(undefined)], [[1]]);
+});
+
+it("keeps the input that a callback passes out of its issue", () => {
+  const password = s.string().superRefine((input, { addIssue }) => addIssue({ input }));
+  assertEquals(password.safeParse("hunter2").error?.issues, [
+    { code: "custom", message: "Invalid input", path: [] },
+  ]);
+});

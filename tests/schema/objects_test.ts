@@ -145,4 +145,18 @@ describe("records", () => {
     accepts(s.partialRecord(day, s.int()), { sat: 1 });
     refuses(s.partialRecord(day, s.int()), { mon: 1 });
   });
+
+  it("says that a Map or an instance is not a plain object", () => {
+    const { error } = s.record(s.string()).safeParse(new Map());
+    assertEquals(error?.message, "Expected plain object, received object");
+  });
+
+  it("runs the refinements and fallbacks of listed keys", () => {
+    const key = s.union([s.literal("a").refine(() => false), s.literal("b")]);
+    assertEquals(faults(s.record(key, s.int()), { a: 1, b: 2 }), ["a: invalid_key"]);
+    assertEquals(
+      s.record(s.enum(["a", "b"]).catch("a"), s.int()).parse({ z: 1 }),
+      { a: 1 } as never,
+    );
+  });
 });

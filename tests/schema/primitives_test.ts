@@ -257,4 +257,16 @@ describe("coercion", () => {
     converts(s.coerce.string(), [1.5, "1.5"], [2n, "2"], [false, "false"], [new Date(0), epoch]);
     refuses(s.coerce.string(), null, undefined, {}, [], NaN, Symbol());
   });
+
+  it("rounds no integer that is written with a decimal point", () => {
+    assertEquals(s.coerce.number().parse("12.00"), 12);
+    refuses(s.coerce.number(), "9007199254740993.0", "9007199254740993.");
+  });
+
+  it("reads a datetime that has a zone and no seconds", () => {
+    for (const text of ["2024-01-01T10:00Z", "2024-01-01T12:00+02:00"]) {
+      assertEquals(s.coerce.date().parse(text), new Date("2024-01-01T10:00:00Z"));
+    }
+    refuses(s.coerce.date(), "2023-02-29T10:00Z");
+  });
 });

@@ -149,3 +149,11 @@ export const standard: StandardSchemaV1<TaskInput, Task> & StandardJSONSchemaV1<
 assertType<IsExact<StandardSchemaV1.InferOutput<typeof task>, Task>>(true);
 const foreign = s.fromStandard(z.string().transform(Number));
 assertType<IsExact<[Input<typeof foreign>, Output<typeof foreign>], [string, number]>>(true);
+
+const keyed = s.object({ id: s.optional(s.int()), name: s.nullable(s.string()), data: s.json() });
+assertType<IsExact<s.Infer<typeof keyed>["name"], string | null>>(true);
+assertType<IsExact<s.Infer<typeof keyed>["id"], number | undefined>>(true);
+const keys = s.keyof(keyed);
+assertType<IsExact<s.Infer<typeof keys>, "id" | "name" | "data">>(true);
+// @ts-expect-error: the tree has only the schema's fields
+s.treeifyError(keyed.safeParse(1).error!).properties?.title;
