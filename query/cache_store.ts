@@ -1,5 +1,5 @@
 import { effect, untracked } from "@preact/signals-core";
-import type { QueryEntry } from "./entry.ts";
+import type { QueryEntry } from "./entry_api.ts";
 
 /** A second home for a query's data. A `Map` is one. */
 export interface CacheStore<T> {

@@ -1,6 +1,8 @@
 import { batch, signal, untracked } from "@preact/signals-core";
 import type { Source } from "./descriptor.ts";
-import { QueryEntry } from "./entry.ts";
+import { Entry } from "./entry.ts";
+import type { QueryEntry } from "./entry_api.ts";
+import { hooks } from "./hooks.ts";
 import { type CacheOptions, checkOptions, type QueryTarget, specOf } from "./spec.ts";
 import type { RefetchOptions } from "./watch.ts";
 import { followWrites, type PendingWrites } from "./writes.ts";
@@ -25,16 +27,6 @@ export type QueryFilter =
   | { readonly key: string; readonly source?: Source }
   | ((entry: QueryEntry) => boolean);
 
-/** What `hydrate` and Suspense attach to a client. */
-export interface ClientHooks {
-  /** Fills a new entry from the state that a server sent. */
-  hydrate?: (entry: QueryEntry) => void;
-  /** Hears of each `invalidate`, which may be meant for an entry that does not exist yet. */
-  invalidate?: () => void;
-  /** Nothing is collected before this time. */
-  heldUntil?: number;
-}
-
 const SWEEP_INTERVAL = 1000;
 
 /** A cache of queries. It is the scope of one user's data: a server makes one per request. */
@@ -43,13 +35,11 @@ export class QueryClient {
   readonly options: Readonly<QueryClientOptions>;
   /** Whether the mode is `"server"`. */
   readonly isServer: boolean;
-  /** For bindings only. */
-  hooks: ClientHooks = {};
 
   /** By key, which is the quick way to an entry without a source. Any other is under itself. */
-  #entries = new Map<unknown, QueryEntry>();
+  #entries = new Map<unknown, Entry>();
   /** The entries under each key and tag. */
-  #index = new Map<string, Set<QueryEntry>>();
+  #index = new Map<string, Set<Entry>>();
   /** The sources that have entries, each with what stops following its writes. */
   #sources = new Map<Source, (() => void) | undefined>();
   #writes: PendingWrites = new Set();
@@ -74,7 +64,7 @@ export class QueryClient {
     const spec = specOf(target);
     const { key, source } = spec;
     const known = source
-      ? this.findAll(spec).find((entry) => entry.spec.key === key)
+      ? this.findAll(spec).find((entry) => entry.spec.key === key) as Entry | undefined
       : this.#entries.get(key);
     const entry = known ?? this.#add(key, source);
     if (known?.isExpired(Date.now())) entry.reset();
@@ -86,7 +76,7 @@ export class QueryClient {
       for (const tag of spec.tags ?? []) this.#tag(entry, tag);
     }
     if (!known) {
-      this.hooks.hydrate?.(entry);
+      hooks.get(this)?.hydrate?.(entry);
       for (const show of this.#writes) show(entry);
     }
     return entry as QueryEntry<T>;
@@ -99,23 +89,20 @@ export class QueryClient {
     return [...this.#index.get(key) ?? []].filter((it) => !source || it.spec.source === source);
   }
 
-  /** Like `entry`, but a key that no query has is taken as a tag, and gives its newest entry. */
-  resolve<T = unknown>(target: string | QueryTarget<T>): QueryEntry<T> {
-    const entry = this.entry(target);
-    if (entry.confirmed !== undefined || entry.spec.fetch) return entry;
-    return this.findAll(target).findLast((it) => it.spec.fetch) as QueryEntry<T> ?? entry;
-  }
-
   /** The cached data, with optimistic changes, read through a signal. It fetches nothing. */
   getData<T = unknown>(target: string | QueryTarget<T>): T | undefined {
-    return this.resolve(target).state.data;
+    return resolve(this, target).state.data;
   }
 
-  /** Replaces the confirmed data, or edits it if given a function. */
-  setData<T>(target: string | QueryTarget<T>, data: T | ((data: T | undefined) => T)): void {
-    const entry = this.resolve(target);
-    if (typeof data === "function") entry.update(data as (data: T | undefined) => T);
-    else entry.setData(data);
+  /** Replaces the confirmed data. A function edits it, or returns undefined to leave it alone. */
+  setData<T>(
+    target: string | QueryTarget<T>,
+    data: T | ((data: T | undefined) => T | undefined),
+  ): void {
+    const entry = resolve(this, target);
+    if (typeof data !== "function") return entry.setData(data);
+    const edited = (data as (data?: T) => T | undefined)(entry.confirmed);
+    if (edited !== undefined) entry.update(() => edited);
   }
 
   /** Gives the cached data if it is fresh, and fetches otherwise. Rejects with the failure. */
@@ -128,7 +115,7 @@ export class QueryClient {
 
   /** Marks the selected entries stale, or all, and refetches those that are watched. */
   invalidate(filter?: QueryFilter): void {
-    this.hooks.invalidate?.();
+    hooks.get(this)?.invalidate?.();
     this.#each(filter, (entry) => entry.invalidate());
   }
 
@@ -163,7 +150,7 @@ export class QueryClient {
   reset({ refetch = true }: ResetOptions = {}): void {
     untracked(() =>
       batch(() => {
-        this.hooks = {};
+        hooks.delete(this);
         this.#writes.clear();
         this.#resets.value++;
         // No fetch starts until all is empty, because a fetch function may read other entries.
@@ -197,31 +184,38 @@ export class QueryClient {
     this.remove();
   }
 
-  #each(filter: QueryFilter | undefined, visit: (entry: QueryEntry) => void): void {
-    batch(() => this.findAll(filter).forEach(visit));
+  #each(filter: QueryFilter | undefined, visit: (entry: Entry) => void): void {
+    batch(() => (this.findAll(filter) as Entry[]).forEach(visit));
   }
 
-  #add(key: string, source: Source | undefined): QueryEntry {
+  #add(key: string, source: Source | undefined): Entry {
     // Collecting as the cache grows needs no timer, which would outlive the last query. The margin
     // spares an entry that its caller has only just looked up.
     const now = Date.now();
     if (now >= this.#sweepAt) {
       this.#sweepAt = now + SWEEP_INTERVAL;
-      this.remove((entry) => entry.isExpired(now - SWEEP_INTERVAL));
+      this.remove((entry) => (entry as Entry).isExpired(now - SWEEP_INTERVAL));
     }
     if (source && !this.#sources.has(source)) {
       this.#sources.set(source, followWrites(this, source, this.#writes));
     }
-    const entry = new QueryEntry(this, { ...this.options, key, source, tags: [] });
+    const entry = new Entry(this, { ...this.options, key, source, tags: [] });
     this.#entries.set(source ? entry : key, entry);
     this.#tag(entry, key);
     return entry;
   }
 
-  #tag(entry: QueryEntry, tag: string): void {
+  /** The entry goes last, so that a tag leads to what a changing query shows at present. */
+  #tag(entry: Entry, tag: string): void {
     const tagged = this.#index.get(tag) ?? new Set();
-    if (tagged.has(entry)) return;
+    if (!tagged.delete(entry)) entry.spec.tags = [...entry.spec.tags!, tag];
     this.#index.set(tag, tagged.add(entry));
-    entry.spec.tags = [...entry.spec.tags!, tag];
   }
+}
+
+/** Like `client.entry`, but a key that no query has is taken as a tag, for the entry last given it. */
+export function resolve<T>(client: QueryClient, target: string | QueryTarget<T>): Entry<T> {
+  const entry = client.entry(target) as Entry<T>;
+  if (entry.confirmed !== undefined || entry.spec.fetch) return entry;
+  return client.findAll(target).findLast((it) => it.spec.fetch) as Entry<T> ?? entry;
 }

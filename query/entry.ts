@@ -1,35 +1,17 @@
 import { batch, type Signal, signal } from "@preact/signals-core";
 import type { QueryClient } from "./client.ts";
 import type { Result } from "./descriptor.ts";
-import { type Layer, type OptimisticChange, outstanding, replay } from "./layers.ts";
+import type { EntryFetchOptions, FetchExtension, QueryEntry } from "./entry_api.ts";
+import { hooks } from "./hooks.ts";
+import { type Layer, outstanding, type PendingChange, replay } from "./layers.ts";
 import { withRetries } from "./retry.ts";
 import { share } from "./share.ts";
-import type { FetchContext, QuerySpec } from "./spec.ts";
+import type { QuerySpec } from "./spec.ts";
 import { contains, EMPTY, type Outcome, type QueryState } from "./state.ts";
-
-/** A fetch that adds to the data, as another page does, and so leaves its freshness alone. */
-export interface Extension<T> {
-  /** Shown as `state.extending`. */
-  name: string;
-  /** Returns the whole new data. An invalidation replaces it by the entry's own fetch. */
-  fetch(context: FetchContext<T>): T | PromiseLike<T>;
-}
-
-/** Options of `QueryEntry.fetch`. */
-export interface FetchOptions<T> {
-  /** Rejects this caller only. The request is aborted once nobody else wants it. */
-  signal?: AbortSignal;
-  /** Replaces a request in flight instead of joining it. Its callers get the new result. */
-  restart?: boolean;
-  /** For a view's call: the request is aborted with the last watcher, as if nobody awaited it. */
-  whileWatched?: boolean;
-  /** Runs in place of the entry's own fetch, unless a request is in flight. */
-  extend?: Extension<T>;
-}
 
 interface Request<T> {
   controller: AbortController;
-  extend?: Extension<T>;
+  extend?: FetchExtension<T>;
   /** The entry will still be invalidated when the request has been answered. */
   isOutdated: boolean;
 }
@@ -40,22 +22,19 @@ interface Caller<T> {
   whileWatched?: boolean;
 }
 
+/** No time. In a field that is always a number, V8 stores a time without allocating. */
+const NEVER = -1;
+
 /** How long data that was fetched for a view counts as fresh once a view has taken it. */
 const MOUNT_TIME = 1000;
 
 /** How long such data waits for its view. */
 export const PRIME_TIME = 300_000;
 
-/**
- * One key's data and its request. Get it from `client.entry` each time: unless it is watched, it
- * may be collected, and the key then gets another.
- */
-export class QueryEntry<T = unknown> {
-  /** The client that holds the entry. */
+/** Every `QueryEntry` is one of these, so this package casts to reach the other members. */
+export class Entry<T = unknown> implements QueryEntry<T> {
   readonly client: QueryClient;
-  /** Every spec that has named the entry, merged over the client's defaults. */
   readonly spec: QuerySpec<T>;
-  /** The state that the server rendered, whatever has happened since. */
   hydrated: QueryState<T> | undefined;
 
   #state: QueryState<T> = EMPTY;
@@ -68,10 +47,9 @@ export class QueryEntry<T = unknown> {
   #isRead = false;
   #usedAt = Date.now();
   /** When the data arrived by this machine's clock, unless a fetch has failed since. */
-  #freshSince: number | undefined;
+  #freshSince = NEVER;
   #primedUntil = 0;
 
-  /** Entries are made by `client.entry`. */
   constructor(client: QueryClient, spec: QuerySpec<T>) {
     this.client = client;
     this.spec = spec;
@@ -82,12 +60,10 @@ export class QueryEntry<T = unknown> {
     this.#signal = signal(this.#state, { watched: setRead(true), unwatched: setRead(false) });
   }
 
-  /** The current state, read through a signal. An effect that reads it keeps the entry. */
   get state(): QueryState<T> {
     return this.#signal.value;
   }
 
-  /** The data without optimistic changes. Reading it subscribes to nothing. */
   get confirmed(): T | undefined {
     return this.#confirmed;
   }
@@ -96,16 +72,16 @@ export class QueryEntry<T = unknown> {
   isExpired(time: number): boolean {
     const { client, spec: { gcTime = 300_000 } } = this;
     return !(client.isServer || this.#watchers.size || this.#isRead || this.#request) &&
-      time >= Math.max(this.#usedAt + gcTime, this.#primedUntil, client.hooks.heldUntil ?? 0);
+      time >= this.#usedAt + gcTime && time >= this.#primedUntil &&
+      time >= (hooks.get(client)?.heldUntil ?? 0);
   }
 
   /** For how many more ms the data is fresh. On a server it does not age. */
   freshFor(staleTime: number = this.spec.staleTime ?? 0): number {
-    if (this.#state.isInvalidated || this.#freshSince === undefined) return 0;
+    if (this.#state.isInvalidated || this.#freshSince === NEVER) return 0;
     return this.client.isServer ? Infinity : this.#freshSince + staleTime - Date.now();
   }
 
-  /** Whether the data is missing, invalidated, or older than `staleTime`. */
   isStale(staleTime?: number): boolean {
     return this.freshFor(staleTime) <= 0;
   }
@@ -123,15 +99,13 @@ export class QueryEntry<T = unknown> {
     if (!this.#request && this.#take(staleTime)) this.#start(undefined, debounce);
   }
 
-  /** Gives the cached data if it is fresh, and fetches otherwise. */
   ensure(options: { staleTime?: number; signal?: AbortSignal } = {}): Promise<T> {
     const { data, hasData, hasError, error } = this.#state;
     if (this.#take(options.staleTime)) return this.fetch(options);
     return hasError && !hasData ? Promise.reject(error) : Promise.resolve(data!);
   }
 
-  /** Fetches, or joins the request in flight. Rejects with its failure, or an AbortError. */
-  fetch({ signal, restart, extend, whileWatched }: FetchOptions<T> = {}): Promise<T> {
+  fetch({ signal, restart, extend, whileWatched }: EntryFetchOptions<T> = {}): Promise<T> {
     let leave: () => void;
     const promise = new Promise<T>((resolve, reject) => {
       signal?.throwIfAborted();
@@ -150,11 +124,6 @@ export class QueryEntry<T = unknown> {
     return promise.finally(() => signal?.removeEventListener("abort", leave));
   }
 
-  /**
-   * Marks the data stale, and fetches if the entry is watched or being fetched. `clear` drops the
-   * data too. With `restart: false` a request in flight is followed by another, not replaced, so
-   * that a steady flow of invalidations cannot starve the entry.
-   */
   invalidate({ restart = true, clear = false }: { restart?: boolean; clear?: boolean } = {}): void {
     batch(() => {
       if (clear) this.#clear(this.#layers.filter((it) => it.isIdempotent));
@@ -164,12 +133,10 @@ export class QueryEntry<T = unknown> {
     });
   }
 
-  /** Replaces the confirmed data, which is then fresh. A request in flight starts again. */
   setData(data: T): void {
     this.#write(data, true);
   }
 
-  /** Edits the confirmed data, which stays as fresh as it was. A request in flight starts again. */
   update(edit: (data: T | undefined) => T): void {
     this.#write(edit(this.#confirmed), false);
   }
@@ -178,7 +145,7 @@ export class QueryEntry<T = unknown> {
    * Shows `apply(data)` until the change is settled. Data that is fetched meanwhile may have the
    * change already, so it is put off unless applying the change twice is harmless (`isIdempotent`).
    */
-  optimistic(apply: (data: T) => T, isIdempotent = false): OptimisticChange<T> {
+  optimistic(apply: (data: T) => T, isIdempotent = false): PendingChange<T> {
     const layer: Layer<T> = { apply, isIdempotent, status: "pending" };
     const { data, hasData } = this.#state;
     const shown = hasData ? apply(data!) : data;
@@ -226,12 +193,11 @@ export class QueryEntry<T = unknown> {
   prime(state?: Outcome<T>): void {
     this.#primedUntil = Date.now() + PRIME_TIME;
     if (!state) return;
-    this.#freshSince = state.hasError ? undefined : Date.now();
+    this.#freshSince = state.hasError ? NEVER : Date.now();
     this.#confirmed = state.data;
     this.#publish({ ...this.#state, ...state, data: this.#view(state.hasData) });
   }
 
-  /** Aborts the request in flight. Its callers get an AbortError, and no error is recorded. */
   cancel(): void {
     const controller = this.#request?.controller;
     if (!controller) return;
@@ -242,7 +208,6 @@ export class QueryEntry<T = unknown> {
     });
   }
 
-  /** Cancels, and forgets everything. A watched entry is fetched anew, unless `refetch` is false. */
   reset({ refetch = true }: { refetch?: boolean } = {}): void {
     batch(() => {
       this.cancel();
@@ -318,13 +283,13 @@ export class QueryEntry<T = unknown> {
   #clear(layers: Layer<T>[]): void {
     this.#layers = layers;
     this.#confirmed = undefined;
-    this.#freshSince = undefined;
+    this.#freshSince = NEVER;
     this.#primedUntil = 0;
     this.#usedAt = Date.now();
     this.#publish(EMPTY);
   }
 
-  #start(extend?: Extension<T>, debounce?: number): void {
+  #start(extend?: FetchExtension<T>, debounce?: number): void {
     const { client, spec } = this;
     const controller = new AbortController();
     const request = { controller, extend, isOutdated: !!extend && this.#state.isInvalidated };
@@ -359,7 +324,7 @@ export class QueryEntry<T = unknown> {
       }
       for (const caller of callers) caller.resolve(this.#state.data!);
     } catch (error) {
-      if (!extend) this.#freshSince = undefined;
+      if (!extend) this.#freshSince = NEVER;
       this.#publish({ ...this.#state, error, hasError: true, isInvalidated: isOutdated });
       for (const caller of callers) caller.reject(error);
       this.client.options.onError?.(error, this.spec.key);

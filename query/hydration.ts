@@ -3,7 +3,9 @@ import { batch, untracked } from "@preact/signals-core";
 import { parse, stringify } from "devalue";
 import type { QueryClient } from "./client.ts";
 import { isRefusal } from "./descriptor.ts";
-import { PRIME_TIME, type QueryEntry } from "./entry.ts";
+import { type Entry, PRIME_TIME } from "./entry.ts";
+import type { QueryEntry } from "./entry_api.ts";
+import { hooks, setHooks } from "./hooks.ts";
 import { after } from "./retry.ts";
 import { isPlain } from "./share.ts";
 import { EMPTY, type QueryState } from "./state.ts";
@@ -95,16 +97,11 @@ export function hydrate(client: QueryClient, text: string): void {
     if (!states.has(name)) states.set(name, { sent: [], taken: 0 });
     states.get(name)!.sent.push({ ...EMPTY, ...state });
   }
-  const { hooks } = client;
-  const earlier = { ...hooks };
+  const earlier = hooks.get(client);
   const hydratedAt = Date.now();
   let isDoubted = false;
-  hooks.invalidate = () => {
-    isDoubted = true;
-    earlier.invalidate?.();
-  };
 
-  const fill = (entry: QueryEntry): boolean => {
+  const fill = (entry: Entry): boolean => {
     const match = states.get(nameOf(entry.spec.source?.id, entry.spec.key));
     if (!match) return false;
     const { sent } = match;
@@ -123,9 +120,15 @@ export function hydrate(client: QueryClient, text: string): void {
     if (isOutdated) entry.invalidate();
     return true;
   };
-  hooks.hydrate = (entry) => fill(entry) || earlier.hydrate?.(entry);
+  setHooks(client, {
+    hydrate: (entry) => fill(entry) || earlier?.hydrate?.(entry),
+    invalidate() {
+      isDoubted = true;
+      earlier?.invalidate?.();
+    },
+  });
   batch(() => {
-    client.findAll().forEach(fill);
+    (client.findAll() as Entry[]).forEach(fill);
     // An entry with a source has to wait for the descriptor that brings it.
     for (const [source, key, , tags] of entries) if (source === null) client.entry({ key, tags });
   });

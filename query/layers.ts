@@ -1,5 +1,5 @@
 /** A change that is shown before the server has confirmed it. Settle it once, either way. */
-export interface OptimisticChange<T> {
+export interface PendingChange<T> {
   /**
    * The write succeeded. `confirm` puts its outcome into the confirmed data; without it, the guess
    * stays in view until the next fetch replaces it. Either way the entry is invalidated.

@@ -13,7 +13,6 @@
  * @module
  */
 export {
-  type ClientHooks,
   QueryClient,
   type QueryClientOptions,
   type QueryFilter,
@@ -28,22 +27,21 @@ export type {
   Source,
   Write,
 } from "./descriptor.ts";
-export type { Extension, FetchOptions, QueryEntry } from "./entry.ts";
+export type { EntryFetchOptions, FetchExtension, QueryEntry } from "./entry_api.ts";
 export { dehydrate, type DehydrateOptions, hydrate, settle } from "./hydration.ts";
 export { queryKey } from "./key.ts";
-export type { OptimisticChange } from "./layers.ts";
 export {
   type CursorPage,
-  type Direction,
   hasPage,
   loadPage,
   paged,
+  type PageDirection,
   type PagedOptions,
   type Pages,
   type Paging,
 } from "./paging.ts";
 export type { CacheOptions, FetchContext, QuerySpec, QueryTarget } from "./spec.ts";
-export type { Outcome, QueryState } from "./state.ts";
+export type { QueryState } from "./state.ts";
 export { type RefetchOptions, watch, type WatchOptions } from "./watch.ts";
 export { onChange } from "./on_change.ts";
 export type { CacheStore } from "./cache_store.ts";
@@ -54,10 +52,10 @@ export type { QueryThunk } from "./thunk.ts";
 export { query, type QueryOptions, type QueryResult } from "./query.ts";
 export { pagedQuery, type PagedResult } from "./paged_query.ts";
 export {
-  type Change,
   type Mutation,
   mutation,
   type MutationOptions,
   type MutationSnapshot,
+  type OptimisticChange,
   type Unwrapped,
 } from "./mutation.ts";

@@ -1,9 +1,9 @@
 import { batch, computed, signal, untracked } from "@preact/signals-core";
-import type { QueryClient, QueryFilter } from "./client.ts";
-import { getDefaultClient } from "./default_client.ts";
+import { type QueryClient, type QueryFilter, resolve } from "./client.ts";
+import { getDefaultClient, invalidate } from "./default_client.ts";
 import { isRefusal } from "./descriptor.ts";
-import type { QueryEntry } from "./entry.ts";
-import type { OptimisticChange } from "./layers.ts";
+import type { Entry } from "./entry.ts";
+import type { PendingChange } from "./layers.ts";
 import { withGetters } from "./query.ts";
 import type { QueryTarget } from "./spec.ts";
 
@@ -16,16 +16,19 @@ export type Unwrapped<Returned> = Returned extends { ok: true; data: infer Data 
  * Shows `guess(data)` in a query while a mutation runs. On success `confirm` writes the outcome to
  * the confirmed data; without it, the guess stays in view until the query has been refetched.
  */
-export type Change<Data> = <T>(
+export type OptimisticChange<Data> = <T>(
   target: string | QueryTarget<T>,
   guess: (data: T) => NoInfer<T>,
   confirm?: (data: T, saved: Data) => NoInfer<T>,
 ) => void;
 
-/** Options of `mutation`. A call that a `reset` of the client overtakes runs no callback. */
+/**
+ * Options of `mutation`. Callbacks are not awaited, and a call that a `reset` of the client
+ * overtakes runs none.
+ */
 export interface MutationOptions<Args extends unknown[], Data> {
   /** Runs before each call, and makes its optimistic changes through `change`. */
-  optimistic?: (change: Change<Data>, ...args: Args) => void;
+  optimistic?: (change: OptimisticChange<Data>, ...args: Args) => void;
   /** The queries to invalidate after a success, besides those that were changed. */
   invalidates?: readonly QueryFilter[];
   /** Called after each success. */
@@ -91,8 +94,8 @@ function unwrap(returned: unknown): unknown {
 }
 
 interface Guess<Data> {
-  entry: QueryEntry;
-  change: OptimisticChange<unknown>;
+  entry: Entry;
+  change: PendingChange<unknown>;
   confirm?: (data: unknown, saved: Data) => unknown;
 }
 
@@ -130,8 +133,8 @@ export function mutation<Args extends unknown[], Returned>(
     const isVoid = () => client.resets !== resets;
     const call = { state: stateOf<Data>("pending"), isVoid };
     const guesses: Guess<Data>[] = [];
-    const change: Change<Data> = (target, guess, confirm) => {
-      const entry = client.resolve(target);
+    const change: OptimisticChange<Data> = (target, guess, confirm) => {
+      const entry = resolve(client, target);
       guesses.push({ entry, change: entry.optimistic(guess), confirm } as Guess<Data>);
     };
     const finish = (state: MutationSnapshot<Data>, effects: () => void) => {
@@ -184,7 +187,9 @@ export function mutation<Args extends unknown[], Returned>(
       try {
         commit(guesses, data, () => options.onSuccess?.(data, ...args));
       } finally {
-        for (const filter of options.invalidates ?? []) client.invalidate(filter);
+        // The default also stands for the queries that were made before it was set.
+        const scope = client === untracked(getDefaultClient) ? {} : { client };
+        for (const filter of options.invalidates ?? []) invalidate(filter, scope);
       }
     });
     return data;

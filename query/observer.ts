@@ -1,8 +1,7 @@
 import { batch, effect, signal, untracked } from "@preact/signals-core";
-
 import type { QueryClient } from "./client.ts";
-import type { QueryEntry } from "./entry.ts";
-import { type Direction, loadPage } from "./paging.ts";
+import type { Entry } from "./entry.ts";
+import { loadPage, type PageDirection } from "./paging.ts";
 import type { QueryOptions } from "./query.ts";
 import { after } from "./retry.ts";
 import { share } from "./share.ts";
@@ -64,10 +63,10 @@ function isEnabled<T, Data>({ enabled = true }: ObserverOptions<T, Data>): boole
 export class QueryObserver<T, Data = T, E = unknown> {
   #client: QueryClient;
   #committed: { target?: ObserverTarget<T>; options: ObserverOptions<T, Data> } = { options: {} };
-  #watch: { entry: QueryEntry<T>; settings: unknown[]; stop(): void } | undefined;
+  #watch: { entry: Entry<T>; settings: unknown[]; stop(): void } | undefined;
   /** Changes when the snapshot does for a reason that the entry does not know of. */
   #revision = signal(0);
-  #hidden = signal<QueryEntry<T> | undefined>(undefined);
+  #hidden = signal<Entry<T> | undefined>(undefined);
   #previous: { data: T | undefined; resets: number } | undefined;
   #resets: number;
   #selections: Selection<T, Data>[] = [];
@@ -182,19 +181,19 @@ export class QueryObserver<T, Data = T, E = unknown> {
   fetchPreviousPage = (): Promise<void> => this.#loadPage("previous");
 
   #entryOf(target: ObserverTarget<T>, options: ObserverOptions<T, Data>) {
-    return target ? this.#client.entry(configure(target, options)) : undefined;
+    return target ? this.#client.entry(configure(target, options)) as Entry<T> : undefined;
   }
 
-  #current(): QueryEntry<T> | undefined {
+  #current(): Entry<T> | undefined {
     return this.#entryOf(this.#committed.target, this.#committed.options);
   }
 
-  async #loadPage(direction: Direction): Promise<void> {
+  async #loadPage(direction: PageDirection): Promise<void> {
     const entry = this.#current();
     if (entry) await loadPage(entry, direction, { whileWatched: !!this.#watch }).catch(() => {});
   }
 
-  #start(entry: QueryEntry<T>, options: ObserverOptions<T, Data>): () => void {
+  #start(entry: Entry<T>, options: ObserverOptions<T, Data>): () => void {
     const latestInterval = (data: T | undefined, iteration: number) => {
       const { refetchInterval = false } = this.#committed.options;
       return typeof refetchInterval === "function"
@@ -215,14 +214,13 @@ export class QueryObserver<T, Data = T, E = unknown> {
     });
     return () => {
       stopFollowing();
-
       unwatch();
     };
   }
 
   /** Computes the flags from the state alone, so that the server and the browser agree. */
   #asServer(
-    entry: QueryEntry<T> | undefined,
+    entry: Entry<T> | undefined,
     state: QueryState<T> = EMPTY,
     options: ObserverOptions<T, Data>,
   ): QuerySnapshot<Data, E> {
@@ -234,7 +232,7 @@ export class QueryObserver<T, Data = T, E = unknown> {
 
   #show(
     slot: number,
-    entry: QueryEntry<T> | undefined,
+    entry: Entry<T> | undefined,
     state: QueryState<T>,
     options: ObserverOptions<T, Data>,
     isStale: boolean,

@@ -2,10 +2,10 @@ import { untracked } from "@preact/signals-core";
 import type { QueryDescriptor } from "./descriptor.ts";
 import {
   type CursorPage,
-  type Direction,
   hasPage,
   loadPage,
   paged,
+  type PageDirection,
   type PagedOptions,
   type Pages,
 } from "./paging.ts";
@@ -47,11 +47,11 @@ export function pagedQuery(target: unknown, options: object = {}): PagedResult<u
     typeof target === "function" ? thunk : specOf(target),
     options,
   );
-  const has = (direction: Direction) => () => {
+  const has = (direction: PageDirection) => () => {
     const current = entry();
     return !!current?.state.hasData && hasPage(current.spec, current.confirmed, direction);
   };
-  const load = (direction: Direction) => async () => {
+  const load = (direction: PageDirection) => async () => {
     const current = untracked(entry);
     if (current) await loadPage(current, direction, { whileWatched: true }).catch(() => {});
   };

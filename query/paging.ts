@@ -1,6 +1,6 @@
 import { untracked } from "@preact/signals-core";
 import { type QueryDescriptor, send } from "./descriptor.ts";
-import type { QueryEntry } from "./entry.ts";
+import type { QueryEntry } from "./entry_api.ts";
 import type { FetchContext, QuerySpec } from "./spec.ts";
 
 /** The pages that have been loaded, in order, and what each was asked for with. */
@@ -36,12 +36,12 @@ export interface CursorPage {
 }
 
 /** Which end of the pages is meant. */
-export type Direction = "next" | "previous";
+export type PageDirection = "next" | "previous";
 
 function neighbour<Page, Param>(
   paging: Paging<Page, Param>,
   { pages, pageParams }: Pages<Page, Param>,
-  direction: Direction,
+  direction: PageDirection,
 ): Param | undefined {
   if (!pages.length) return direction === "next" ? paging.initialPageParam : undefined;
   const param = direction === "next"
@@ -111,7 +111,11 @@ export function paged(
 }
 
 /** Whether there is a page beyond those of `data`, which belongs to the paged query `spec`. */
-export function hasPage<T>(spec: QuerySpec<T>, data: T | undefined, direction: Direction): boolean {
+export function hasPage<T>(
+  spec: QuerySpec<T>,
+  data: T | undefined,
+  direction: PageDirection,
+): boolean {
   const paging = spec.paging as Paging<unknown, unknown> | undefined;
   return !!paging && !!data &&
     neighbour(paging, data as unknown as Pages<unknown>, direction) !== undefined;
@@ -119,7 +123,7 @@ export function hasPage<T>(spec: QuerySpec<T>, data: T | undefined, direction: D
 
 async function extend(
   entry: QueryEntry<Pages<unknown>>,
-  direction: Direction,
+  direction: PageDirection,
   whileWatched?: boolean,
 ): Promise<void> {
   const state = () => untracked(() => entry.state);
@@ -147,7 +151,7 @@ async function extend(
   }
 }
 
-const loading: Record<Direction, WeakMap<object, Promise<void>>> = {
+const loading: Record<PageDirection, WeakMap<object, Promise<void>>> = {
   next: /* @__PURE__ */ new WeakMap(),
   previous: /* @__PURE__ */ new WeakMap(),
 };
@@ -158,7 +162,7 @@ const loading: Record<Direction, WeakMap<object, Promise<void>>> = {
  */
 export function loadPage<T>(
   entry: QueryEntry<T>,
-  direction: Direction,
+  direction: PageDirection,
   { whileWatched }: { whileWatched?: boolean } = {},
 ): Promise<void> {
   if (!entry.spec.paging) {

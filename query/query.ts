@@ -1,9 +1,8 @@
 import { batch, computed, effect, signal, untracked } from "@preact/signals-core";
-
 import type { QueryClient } from "./client.ts";
 import { getDefaultClient } from "./default_client.ts";
 import type { ConnectionStatus } from "./descriptor.ts";
-import type { QueryEntry } from "./entry.ts";
+import type { Entry } from "./entry.ts";
 import { type CacheOptions, checkOptions, configure, type QueryTarget } from "./spec.ts";
 import { EMPTY, type QueryState } from "./state.ts";
 import { follow, type QueryThunk, type ThunkSpec } from "./thunk.ts";
@@ -15,9 +14,11 @@ export interface QueryOptions<T> extends CacheOptions, WatchOptions<T> {
   key?: string;
   /** Shown while there is no data. It does not enter the cache, and a `reset` voids it. */
   initialData?: T;
-  /** How long a fetch waits, in ms, in case the query changes again. */
+  /**
+   * How long a fetch waits, in ms, in case the query changes again. A thunk that returns a promise
+   * runs at most once in this time instead.
+   */
   debounce?: number;
-
   /** The cache to use instead of the default one. */
   client?: QueryClient;
 }
@@ -60,24 +61,24 @@ export function withGetters<T extends object, Values>(
 export function startQuery<T, E>(
   target: QueryTarget<T, E> | QueryThunk<T, E>,
   options: QueryOptions<T>,
-): [QueryResult<T, E>, () => QueryEntry<T> | undefined] {
+): [QueryResult<T, E>, () => Entry<T> | undefined] {
   checkOptions(options);
   const client = options.client ?? untracked(getDefaultClient);
   const spec = typeof target === "function"
     ? follow(target, client, options)
     : signal<ThunkSpec<T>>(configure(target, options));
-  const entry = signal<QueryEntry<T>>();
+  const entry = signal<Entry<T>>();
   /** What is shown while there is no entry, and so also after `dispose`. */
   const detached = signal<QueryState<T>>(EMPTY);
   const state = computed(() => entry.value?.state ?? detached.value);
   /** The entry that `refetch` is fetching. */
-  const hidden = signal<QueryEntry<T>>();
+  const hidden = signal<Entry<T>>();
   const resets = untracked(() => client.resets);
 
   const stop = effect(() => {
     const current = spec.value;
     return untracked(() => {
-      const next = entry.value = current && client.entry(current);
+      const next = entry.value = current && client.entry(current) as Entry<T>;
       if (!next) return;
       const unwatch = watch(next, options);
       // A promise's request has been sent, so there is nothing left to put off.

@@ -53,7 +53,7 @@ export function specOf<T>(target: string | QueryTarget<T>): QuerySpec<T> {
   if (typeof target === "string") return { key: target };
   if (typeof target?.key !== "string") {
     throw new TypeError(
-      `Cannot read a query: it must have a key, received ${target}`,
+      `Cannot read a query: it must have a string key, received ${target}`,
     );
   }
   if (!("send" in target)) return target;

@@ -1,6 +1,5 @@
 import { effect, type ReadonlySignal, signal, untracked } from "@preact/signals-core";
 import type { QueryClient } from "./client.ts";
-
 import type { QueryOptions } from "./query.ts";
 import { after } from "./retry.ts";
 import { configure, type QuerySpec, type QueryTarget } from "./spec.ts";
@@ -58,7 +57,8 @@ export function follow<T>(
   function run(isChange: boolean): void {
     let isPromise = false;
     stop = effect(() => {
-      // Running such a thunk is sending its request, so it is the run that has to be put off.
+      // Running such a thunk is sending its request, so it is the run that has to be put off. Its
+      // signals are known only while it runs, so a further change cannot extend the wait.
       if (isPromise && options.debounce) {
         stop!();
         stop = after(options.debounce, () => run(true));
@@ -72,7 +72,7 @@ export function follow<T>(
         target = Promise.reject(error);
       }
       // A descriptor has a `then` too.
-      isPromise = !!target && "then" in target && !("send" in target);
+      isPromise = "then" in Object(target) && !("send" in target!);
       current.value = untracked(() => {
         if (isPromise) return adopt(target as Promise<T>, controller, isChange);
         return target ? configure(target as QueryTarget<T>, options) : undefined;

@@ -2,7 +2,8 @@
 import { effect, type Signal, signal, untracked } from "@preact/signals-core";
 import { type CacheStore, mirror } from "./cache_store.ts";
 import { type ConnectionStatus, entitiesOf } from "./descriptor.ts";
-import type { QueryEntry } from "./entry.ts";
+import type { Entry } from "./entry.ts";
+import type { QueryEntry } from "./entry_api.ts";
 import { after } from "./retry.ts";
 
 /** Events that refetch stale data. A client has defaults, which each query can override. */
@@ -70,7 +71,6 @@ function followLive<T>(entry: QueryEntry<T>): () => void {
   if (!stream.watchers++) {
     const { source, entity } = entry.spec;
     const refresh = () => entry.invalidate({ restart: false });
-
     stream.stop = source!.watch(
       entitiesOf(entity),
       refresh,
@@ -88,8 +88,9 @@ function followLive<T>(entry: QueryEntry<T>): () => void {
 }
 
 /**
- * Watches `entry` as its own `watch` does, and keeps it up to date as `options` say, until the
- * returned function is called. Throws a TypeError for `live` on an entry without an entity.
+ * Keeps `entry`, has invalidations refetch it, and keeps it up to date as `options` say, until the
+ * returned function is called. It does not make the first fetch. Throws a TypeError for `live` on
+ * an entry without an entity.
  */
 export function watch<T>(entry: QueryEntry<T>, options: WatchOptions<T> = {}): () => void {
   const { client, spec } = entry;
@@ -105,10 +106,12 @@ export function watch<T>(entry: QueryEntry<T>, options: WatchOptions<T> = {}): (
   }
   const { document } = globalThis as { document?: EventTarget & { visibilityState: string } };
   const stops: (() => void)[] = [];
-  const unwatch = entry.watch(() => stops.forEach((stop) => stop()));
+  const unwatch = (entry as Entry<T>).watch(() => stops.forEach((stop) => stop()));
   const listen = (target: Partial<EventTarget> | undefined, type: string) => {
     const listener = () => {
-      if (type === "online" || document!.visibilityState !== "hidden") entry.load(options);
+      if (type === "online" || document!.visibilityState !== "hidden") {
+        (entry as Entry<T>).load(options);
+      }
     };
     target?.addEventListener?.(type, listener);
     stops.push(() => target?.removeEventListener?.(type, listener));

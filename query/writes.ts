@@ -2,8 +2,8 @@
 import { batch } from "@preact/signals-core";
 import type { QueryClient } from "./client.ts";
 import { entitiesOf, isRefusal, type Source, type Write } from "./descriptor.ts";
-import type { QueryEntry } from "./entry.ts";
-import type { OptimisticChange } from "./layers.ts";
+import type { Entry } from "./entry.ts";
+import type { PendingChange } from "./layers.ts";
 import { renderClient } from "./scope.ts";
 import { isPlain } from "./share.ts";
 import type { QuerySpec } from "./spec.ts";
@@ -12,7 +12,7 @@ type Row = Record<string, unknown>;
 type List = Row[] | { items?: Row[]; total?: number };
 
 /** The writes in flight, each as a function that shows it in one more entry. */
-export type PendingWrites = Set<(entry: QueryEntry) => void>;
+export type PendingWrites = Set<(entry: Entry) => void>;
 
 /** Takes only fields that the row has, since a query may have selected some of them. */
 function merge(row: Row, values: unknown): Row {
@@ -42,8 +42,8 @@ function patch(data: unknown, spec: QuerySpec<unknown>, write: Write, values: un
 }
 
 function hear(client: QueryClient, source: Source, write: Write, pending: PendingWrites): void {
-  const changes = new Map<QueryEntry, OptimisticChange<unknown>>();
-  const show = (entry: QueryEntry) => {
+  const changes = new Map<Entry, PendingChange<unknown>>();
+  const show = (entry: Entry) => {
     const { spec } = entry;
     if (spec.source === source && spec.entity?.name === write.entity && !changes.has(entry)) {
       changes.set(entry, entry.optimistic((data) => patch(data, spec, write, write.data), true));
@@ -51,12 +51,11 @@ function hear(client: QueryClient, source: Source, write: Write, pending: Pendin
   };
   if (write.kind === "update" || write.kind === "delete") {
     pending.add(show);
-    batch(() => client.findAll().forEach(show));
+    batch(() => (client.findAll() as Entry[]).forEach(show));
   }
   write.result.then((result) =>
     batch(() => {
       pending.delete(show);
-
       for (const [entry, change] of changes) {
         if (!result.ok) change.rollback();
         else if (write.kind === "update" && !isPlain(result.data)) change.commit();
@@ -65,7 +64,7 @@ function hear(client: QueryClient, source: Source, write: Write, pending: Pendin
       // A write whose reply was lost may have been made.
       if (!result.ok && isRefusal(result.error)) return;
       client.invalidate((entry) =>
-        entry.spec.source === source && !(result.ok && changes.has(entry)) &&
+        entry.spec.source === source && !(result.ok && changes.has(entry as Entry)) &&
         entitiesOf(entry.spec.entity).includes(write.entity)
       );
     })

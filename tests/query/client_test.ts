@@ -87,6 +87,15 @@ describe("fetching", () => {
     assert(!client.entry("a").isStale());
   });
 
+  it("leaves an entry alone when an edit returns undefined", () => {
+    const client = new QueryClient(), gate = new Gate<number>();
+    client.setData(gate.spec("a"), (count) => count && count + 1);
+    assert(query(gate.spec("a"), { client }).loading);
+    client.setData("b", 1);
+    client.setData<number>("b", () => undefined);
+    assertEquals(client.getData("b"), 1);
+  });
+
   it("calls onData after a fetch and a write, and fails the fetch if it throws", async () => {
     const seen: number[] = [];
     const onData = (data: number) => {
@@ -120,7 +129,7 @@ describe("fetching", () => {
       TypeError,
       'must have a fetch function, received "a"',
     );
-    assertThrows(() => client.entry(["a"] as never), TypeError, "must have a key, received a");
+    assertThrows(() => client.entry(["a"] as never), TypeError, "a string key, received a");
     assertThrows(() => query(Promise.resolve(1) as never), TypeError, "[object Promise]");
     assertThrows(() => new QueryClient({ gcTime: -1 }), RangeError, '"gcTime"');
     assertThrows(() => new QueryClient({ staleTime: NaN }), RangeError, "received NaN");

@@ -2,7 +2,15 @@ import { AsyncLocalStorage } from "node:async_hooks";
 import { readFileSync } from "node:fs";
 import { describe, it } from "node:test";
 import { assert, assertEquals, assertStrictEquals, assertThrows } from "@std/assert";
-import { dehydrate, hydrate, query, QueryClient, QueryObserver, settle } from "@weft/query";
+import {
+  dehydrate,
+  hydrate,
+  mutation,
+  query,
+  QueryClient,
+  QueryObserver,
+  settle,
+} from "@weft/query";
 import { withClock } from "./clock.ts";
 import { flush, Gate, httpError } from "./gate.ts";
 import { Lanterns, namesOf } from "./lanterns.ts";
@@ -46,7 +54,11 @@ describe("the transferred text", () => {
   it("has no guesses, stacks, causes or private entries", async () => {
     const server = serverClient();
     server.setData("a", "confirmed");
-    server.entry("a").optimistic(() => "secret guess");
+    mutation(new Gate().enter, {
+      client: server,
+      optimistic: (change) => change("a", () => "secret guess"),
+    }).mutate();
+    assertEquals(server.getData("a"), "secret guess");
     server.setData({ key: "b", dehydrate: false }, "secret");
     server.setData("c", "secret");
     const error = Object.assign(new Error("shown", { cause: "secret" }), {

@@ -1,7 +1,7 @@
 import { describe, it } from "node:test";
 import { effect } from "@preact/signals-core";
 import { assert, assertEquals, assertRejects, assertStrictEquals } from "@std/assert";
-import { mutation, query, QueryClient } from "@weft/query";
+import { mutation, query, QueryClient, setDefaultClient } from "@weft/query";
 import { flush, Gate, httpError } from "./gate.ts";
 import { type Lantern, type LanternList, Lanterns, namesOf } from "./lanterns.ts";
 
@@ -102,6 +102,20 @@ describe("mutation", () => {
     assert(!client.entry("stats").isStale());
     await save.mutate(true);
     assert(client.entry("stats").isStale());
+  });
+
+  it("invalidates a query from before the default was set, unless it has another client", async () => {
+    const gate = new Gate<string>(), early = query(gate.spec("early"));
+    await gate.last.resolve("oak");
+    const provided = new QueryClient(), undo = setDefaultClient(provided);
+    const requests = [];
+    for (const client of [undefined, provided, new QueryClient()]) {
+      await mutation(() => {}, { client, invalidates: ["early"] }).mutate();
+      requests.push(gate.calls.length);
+    }
+    undo();
+    early.dispose();
+    assertEquals(requests, [2, 3, 3]);
   });
 
   it("shows a callback's exception as its error, and still settles its changes", async () => {

@@ -212,6 +212,18 @@ describe("a thunk that returns a query", () => {
     assertEquals([view.data, await loader, client.getData("ma")], ["map", "ma", "ma"]);
   });
 
+  it("gives its key option to the entry that it shows at present", async () => {
+    const client = new QueryClient(), server = new Lanterns("oak", "elm"), id = signal(1);
+    const view = query(() => server.get(id.value), { client, key: "chosen" });
+    for (const next of [2, 1]) {
+      await server.drain();
+      id.value = next;
+    }
+    await server.drain();
+    client.setData("chosen", { id: 1, name: "yew" });
+    assertEquals([view.data?.name, client.getData(server.get(2))?.name], ["yew", "elm"]);
+  });
+
   it("can depend on another query", async () => {
     const client = new QueryClient(), server = new Lanterns("oak");
     const list = query(server.list(), { client });

@@ -51,6 +51,11 @@ assertType<IsExact<typeof fetched.items, Task[]>>(true);
 client.setData(api.tasks.get(1), (task) => ({ ...task!, title: "new" }));
 // @ts-expect-error: a task has a title
 client.setData(api.tasks.get(1), { id: 1 });
+client.setData(api.tasks.get(1), (task) => task && { ...task, title: "new" });
+// @ts-expect-error: an entry is ended only by its client
+client.entry("a").dispose();
+// @ts-expect-error: a spec is changed only by naming the entry again
+client.entry("a").spec.key = "b";
 invalidate(api.tasks.list());
 invalidate("task-list", { client });
 // @ts-expect-error: it needs to know what
