@@ -1,4 +1,4 @@
-// A worker for workerd, with the nodejs_compat flag and a DATABASE_URL binding.
+// A worker for workerd, with a DATABASE_URL binding and Node compatibility (on by default).
 // Its table is created beforehand, by a migration or by bun.ts.
 import { createNotes } from "./notes.ts";
 

@@ -78,7 +78,8 @@ describe("the docs' code", () => {
     });
   }
 
-  for (const { page } of programs) {
+  // The tutorial ends in a server and a browser, so tests/runtimes follows it instead.
+  for (const { page } of programs.filter(({ page }) => page !== "docs/tutorial.md")) {
     it(`of ${page} runs`, async () => {
       await using database = await createDatabase();
       const env = { DATABASE_URL: database.url };

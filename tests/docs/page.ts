@@ -10,7 +10,7 @@ const FILE_NAME = /^\/\/ ([\w./-]+\.tsx?)\b/;
 const EXPECTATION = /^(\s*)(.+); \/\/ => (.+)$/gm;
 const ASSERT = 'import { deepStrictEqual as $expect } from "node:assert";\n';
 
-export const MAIN_FILE = "page.tsx";
+export const MAIN_FILE = "__main__.tsx";
 
 /** The files that a page's code makes, by name. */
 export function filesOf(markdown: string): Map<string, string> {

@@ -7,7 +7,10 @@ import type { Project } from "./project.ts";
 const NAMES = modules.map(({ name }) => name.split("/")[1]);
 const INNER_IMPORT = new RegExp(`from "((?:\\.\\./)+)(${NAMES.join("|")})/([\\w/]+)\\.ts"`, "g");
 
-/** Returns the test files to run: the modules', but for those that work on the checkout's source. */
+/** Tests of what a bundler or Deno's type checker makes of the source. */
+const NEEDS_CHECKOUT = /\/tools\/|\/browser\/|deno\.json/;
+
+/** Returns the test files to run: the modules', but for those that need the checkout. */
 export function copySuite(project: Project): string[] {
   cpSync(join(root, "tests"), join(project.folder, "tests"), {
     recursive: true,
@@ -40,7 +43,10 @@ export function copySuite(project: Project): string[] {
             : whole,
       ),
     );
-    if (/_test\.tsx?$/.test(name) && NAMES.includes(name.split("/")[0])) tests.push(`./${path}`);
+    if (
+      /_test\.tsx?$/.test(name) && NAMES.includes(name.split("/")[0]) &&
+      !NEEDS_CHECKOUT.test(source)
+    ) tests.push(`./${path}`);
   }
   return tests.sort();
 }

@@ -1,5 +1,5 @@
 // A user's project: an empty folder outside the checkout.
-import { mkdirSync, mkdtempSync, readdirSync, rmSync, writeFileSync } from "node:fs";
+import { chmodSync, mkdirSync, mkdtempSync, readdirSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 import config from "../../deno.json" with { type: "json" };
@@ -7,6 +7,11 @@ import { run, type RunOptions } from "../../tools/run.ts";
 
 export class Project implements Disposable {
   readonly folder = mkdtempSync(join(tmpdir(), "weft-project-"));
+
+  constructor() {
+    // Under root, a Postgres that is installed here runs as another user.
+    chmodSync(this.folder, 0o755);
+  }
 
   write(name: string, content: string | object): void {
     const path = join(this.folder, name);

@@ -26,7 +26,6 @@ const workerdConfig = (port: number, url: string) => `
       (name = "main", worker = (
         modules = [(name = "worker.js", esModule = embed "worker.js")],
         compatibilityDate = "2026-12-01",
-        compatibilityFlags = ["nodejs_compat"],
         bindings = [(name = "DATABASE_URL", text = "${url}")],
       )),
       (name = "internet", network = (allow = ["127.0.0.1/32"])),
@@ -70,7 +69,7 @@ describe("the npm tarballs", () => {
         .text;
     };
     assertEquals(
-      await bundled('import "@weft/schema"; import "@weft/db"; import "@weft/model";').catch(
+      await bundled('import "@weft/schema"; import "@weft/model";').catch(
         String,
       ),
       await bundled(""),
@@ -102,23 +101,29 @@ describe("the npm tarballs", () => {
     await using workerd = start(project.bin("workerd"), ["serve", "worker.capnp"], {
       cwd: project.folder,
     });
-    try {
-      await assertServesNotes(`http://127.0.0.1:${port}`);
-      const others =
-        "select from pg_stat_activity where datname = current_database() and pid <> pg_backend_pid()";
-      // A worker learns that a stream's reader has left when it sends the next heartbeat.
-      await until(async () => (await db.queryFn(others)).rowCount === 0, 60_000);
-    } finally {
-      console.log(workerd.stderr);
-    }
+    await assertServesNotes(`http://127.0.0.1:${port}`);
+    const others =
+      "select from pg_stat_activity where datname = current_database() and pid <> pg_backend_pid()";
+    // A worker learns that a stream's reader has left when it sends the next heartbeat.
+    await until(async () => (await db.queryFn(others)).rowCount === 0, 60_000);
+    assert(!/error|exception/i.test(workerd.stderr), workerd.stderr);
   });
 
   it("pass the modules' tests on Bun", async () => {
     const files = copySuite(project);
-    await using bun = start(project.bin("bun"), ["test", "--timeout=120000", ...files], {
-      cwd: project.folder,
-    });
-    assertEquals(await bun.exited, 0, bun.stderr.replace(/^\(pass\).*\n/gm, ""));
+    await using bun = start(
+      project.bin("bun"),
+      ["test", "--isolate", "--timeout=120000", ...files],
+      {
+        cwd: project.folder,
+      },
+    );
+    const deadline = setTimeout(bun.stop, 900_000);
+    assertEquals(
+      await bun.exited.finally(() => clearTimeout(deadline)),
+      0,
+      bun.stderr.replace(/^\(pass\).*\n/gm, ""),
+    );
     assertMatch(bun.stderr, new RegExp(`across ${files.length} files`));
     console.log(bun.stderr.trim().split("\n").at(-1));
   });

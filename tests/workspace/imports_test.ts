@@ -63,6 +63,11 @@ describe("what the packages import", () => {
 });
 
 describe("published code", () => {
+  it("decodes forms with the same file in the browser and on the server", () => {
+    const read = (path) => readFileSync(new URL(`../../${path}`, import.meta.url), "utf8");
+    assertEquals(read("fetch/contract/form_data.ts"), read("query/form/form_data.ts"));
+  });
+
   it("uses neither eval, new Function nor the Deno namespace", () => {
     assert(graph.size > Object.keys(entries).length);
     for (const file of graph.keys()) {
