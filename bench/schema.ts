@@ -6,7 +6,7 @@ import { bundleSize } from "../tools/bundle.ts";
 import { Suite } from "./harness.ts";
 
 const suite = new Suite(
-  "Schema",
+  "schema",
   "Every library parses the same JSON into a checked value, and reads the issues of a failure. " +
     "All schemas are used before any is timed, so that no library is measured with only one " +
     "shape in its inline caches. Default Zod, compiled Zod and ArkType generate code with " +

@@ -125,12 +125,19 @@ export const IPV4: Format = {
   pattern: /^(?:(?:25[0-5]|2[0-4]\d|1\d\d|[1-9]?\d)(?:\.(?!$)|$)){4}$/,
 };
 
-/** RFC 4291, whose forms are exactly those that a URL takes between brackets. */
+/** RFC 4291. A URL parser is no judge of it: Bun's takes `::1:` and refuses some mixed forms. */
 export const IPV6: Format = {
   name: "ipv6",
   standard: "ipv6",
   pattern: /^[a-fA-F\d:.]{2,45}$/,
-  test: (text) => isUrl(`http://[${text}]`),
+  test(text) {
+    // An IPv4 address at the end stands for two groups, and `::` for one or more.
+    const halves = text.replace(/[^:]+$/, (last) => IPV4.pattern.test(last) ? "0:0" : last)
+      .split("::");
+    const groups = halves.flatMap((half) => half ? half.split(":") : []);
+    return groups.every((group) => /^[^.]{1,4}$/.test(group)) &&
+      (halves.length === 1 ? groups.length === 8 : halves.length === 2 && groups.length < 8);
+  },
 };
 
 /** RFC 4648, padded. */

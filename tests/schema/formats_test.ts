@@ -1,8 +1,8 @@
-import { isIPv4, isIPv6 } from "node:net";
 import { describe, it } from "node:test";
 import { assertEquals } from "@std/assert";
 import { s } from "@weft/schema";
 import * as fc from "fast-check";
+import { compile } from "./ajv.ts";
 import { accepts, refuses } from "./expect.ts";
 
 const label = (length: number) => "a".repeat(length);
@@ -127,7 +127,9 @@ describe("string formats", () => {
     }
   });
 
-  it("agrees with node:net on addresses", async () => {
+  it("agrees with Ajv on addresses", async () => {
+    const isIPv4 = compile({ type: "string", format: "ipv4" });
+    const isIPv6 = compile({ type: "string", format: "ipv6" });
     const piece = fc.constantFrom(":", ":", "::", ".", "0", "1:", "ffff:", "255", "256", "1.2.3.4");
     const address = fc.oneof(fc.ipV4(), fc.ipV6(), fc.string({ unit: piece, maxLength: 10 }));
     await fc.assert(
