@@ -14,7 +14,6 @@
  * @module
  */
 import type { StoreOptions } from "@weft/model";
-import type { ComponentChildren } from "preact";
 import { type Container, containerOf } from "./container.ts";
 import { type Create, createOf } from "./hooks/create.ts";
 import { actionHook, type UseAction } from "./hooks/use_action.ts";
@@ -40,14 +39,20 @@ import {
 
 export * from "./public_types.ts";
 
+/** Anything that Preact can render. */
+export type Children = import("preact").ComponentChildren;
+
 const root = /* @__PURE__ */ createBinding(host);
 
-/** Gives the components inside it a store, and with it a query cache. Put it above any Suspense boundary. */
-export const StoreProvider: (props: StoreProviderProps<ComponentChildren>) => ComponentChildren =
+/**
+ * Gives the components inside it a store, and with it a query cache. One that makes its own store
+ * needs a Suspense boundary between itself and any component that suspends.
+ */
+export const StoreProvider: (props: StoreProviderProps<Children>) => Children =
   /* @__PURE__ */ providerOf(root);
 
 /** Makes a provider with hooks of its own, for state that is apart from the app's store. */
-export function createContainer(options?: StoreOptions): Container<ComponentChildren> {
+export function createContainer(options?: StoreOptions): Container<Children> {
   return containerOf(host, options);
 }
 

@@ -13,10 +13,15 @@ export function stateElementOf(stores: Map<string, string>): string {
   return `<script type="application/json" id="${ELEMENT_ID}">${json}</script>`;
 }
 
-const unclaimed = /* @__PURE__ */ new WeakMap<Element, Map<string, unknown>>();
+/** As much of the DOM as is used, so that a server needs no DOM types. */
+interface Page {
+  document?: { getElementById(id: string): { textContent: string | null } | null };
+}
+
+const unclaimed = /* @__PURE__ */ new WeakMap<object, Map<string, unknown>>();
 
 function storesInPage(): Map<string, unknown> | undefined {
-  const element = globalThis.document?.getElementById(ELEMENT_ID);
+  const element = (globalThis as Page).document?.getElementById(ELEMENT_ID);
   if (!element) return;
   if (!unclaimed.has(element)) unclaimed.set(element, new Map(JSON.parse(element.textContent!)));
   return unclaimed.get(element);

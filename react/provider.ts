@@ -2,7 +2,7 @@ import type { DefaultOptions, Store, StoreOptions } from "@weft/model";
 import { devtool } from "@weft/model/plugins";
 import { setDefaultClient } from "@weft/query";
 import { useOwnStore } from "./hooks/use_own_store.ts";
-import type { Effect, Host, HostContext } from "./host.ts";
+import type { Host, HostContext } from "./host.ts";
 import { renderScope } from "./render_scope.ts";
 
 /** The props of `StoreProvider`, and of a container's `Provider`. */
@@ -16,8 +16,9 @@ export interface StoreProviderProps<Node> {
   /** Defaults for the domain style's fields and actions. */
   defaultOptions?: DefaultOptions;
   /**
-   * Connects the store that the provider makes to Redux DevTools. Default: true for the outermost
-   * `StoreProvider`, if the bundler set `process.env.NODE_ENV` to anything but `"production"`.
+   * Whether a development build connects the store that the provider makes to Redux DevTools.
+   * Default: true for the outermost `StoreProvider`. A build whose `process.env.NODE_ENV` is
+   * `"production"` leaves the plugin out.
    */
   devtools?: boolean;
   /** The components that use the store. */
@@ -59,26 +60,37 @@ export function storeHook(binding: Binding): UseStore {
 
 declare const process: { env: { NODE_ENV?: string } };
 
-function wantsDevtools(): boolean {
+function withDevtools(options: StoreOptions): StoreOptions {
   // First, so that Deno is never asked for the environment.
-  if (!("__REDUX_DEVTOOLS_EXTENSION__" in globalThis)) return false;
+  if (!("__REDUX_DEVTOOLS_EXTENSION__" in globalThis)) return options;
   try {
-    return process.env.NODE_ENV !== "production";
+    // The plugin is named only in this branch, so that a bundler can drop it.
+    if (process.env.NODE_ENV !== "production") {
+      return { ...options, plugins: [...options.plugins ?? [], devtool] };
+    }
   } catch {
-    return false;
+    // No bundler has said that this is development.
   }
+  return options;
 }
 
-function check({ store, options, devtools }: StoreProviderProps<unknown>): void {
+function check({ store, options, devtools }: StoreProviderProps<unknown>, isRoot: boolean): void {
   if (store && (options || devtools)) {
     throw new TypeError(
       'Cannot provide a store: "options" and "devtools" are for a provider without "store". ' +
         "Pass them to createStore",
     );
   }
-  if (store && store !== (renderScope()?.store ?? store)) {
+  const scope = renderScope();
+  if (scope && store && store !== scope.store) {
     throw new TypeError(
       'Cannot provide a store in a server render: visitors would share it. Leave out "store"',
+    );
+  }
+  // The request's store is made before any component renders.
+  if (scope && isRoot && options?.initialState) {
+    throw new TypeError(
+      'Cannot seed a store in a server render: pass "initialState" in renderOnServer\'s "store"',
     );
   }
 }
@@ -86,40 +98,32 @@ function check({ store, options, devtools }: StoreProviderProps<unknown>): void 
 export function providerOf<Node>(binding: Binding): (props: StoreProviderProps<Node>) => Node {
   const { host, context: { Provider }, containerOptions } = binding;
 
-  /** As the first child, its effect comes before those of the app's components. */
-  function BeforeChildren({ effect, deps }: { effect: Effect; deps: unknown[] }): null {
-    host.useCommit(effect, deps);
+  /** As the first child, its effects come before those of the app's components. */
+  function BeforeChildren(props: { store: Store; isRoot: boolean; configure(): void }): null {
+    const { store, isRoot, configure } = props;
+    host.useCommit(configure);
+    host.useCommit(() => isRoot ? setDefaultClient(store.queryClient) : undefined, [store]);
     return null;
   }
 
   return function StoreProvider(props) {
-    check(props);
-    const { context, defaultOptions, children } = props;
     const isRoot = !host.useContext(binding.context) && !containerOptions;
+    check(props, isRoot);
+    const options = { ...containerOptions, ...props.options };
     const store = useOwnStore(host, {
       given: props.store,
       owner: binding,
       isRoot,
-      options() {
-        const options = { ...containerOptions, ...props.options };
-        if (!(props.devtools ?? (isRoot && wantsDevtools()))) return options;
-        return { ...options, plugins: [...options.plugins ?? [], devtool] };
-      },
+      options: () => props.devtools ?? isRoot ? withDevtools(options) : options,
     });
+    const { context = options.context, defaultOptions = options.defaultOptions } = props;
     const configure = () => {
-      if (context !== undefined) store.context = context;
+      if ("context" in props || context !== undefined) store.context = context;
       if (defaultOptions) store.defaultOptions = defaultOptions;
     };
     // Children bind their actions during the first render. Later values wait for their commit.
     host.useMemo(configure, [store]);
-    const effect = () => {
-      configure();
-      if (isRoot) return setDefaultClient(store.queryClient);
-    };
-    const first = host.createElement(BeforeChildren, {
-      effect,
-      deps: [store, context, defaultOptions],
-    });
-    return host.createElement(Provider, { value: store }, first, children) as Node;
+    const first = host.createElement(BeforeChildren, { store, isRoot, configure });
+    return host.createElement(Provider, { value: store }, first, props.children) as Node;
   };
 }

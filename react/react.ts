@@ -13,7 +13,6 @@
  * @module
  */
 import type { StoreOptions } from "@weft/model";
-import type { ReactNode } from "react";
 import { type Container, containerOf } from "./container.ts";
 import { type Create, createOf } from "./hooks/create.ts";
 import { actionHook, type UseAction } from "./hooks/use_action.ts";
@@ -39,14 +38,20 @@ import {
 
 export * from "./public_types.ts";
 
+/** Anything that React can render. */
+export type Children = import("react").ReactNode;
+
 const root = /* @__PURE__ */ createBinding(host);
 
-/** Gives the components inside it a store, and with it a query cache. Put it above any Suspense boundary. */
-export const StoreProvider: (props: StoreProviderProps<ReactNode>) => ReactNode =
+/**
+ * Gives the components inside it a store, and with it a query cache. One that makes its own store
+ * needs a Suspense boundary between itself and any component that suspends.
+ */
+export const StoreProvider: (props: StoreProviderProps<Children>) => Children =
   /* @__PURE__ */ providerOf(root);
 
 /** Makes a provider with hooks of its own, for state that is apart from the app's store. */
-export function createContainer(options?: StoreOptions): Container<ReactNode> {
+export function createContainer(options?: StoreOptions): Container<Children> {
   return containerOf(host, options);
 }
 

@@ -1,24 +1,8 @@
-import {
-  createFormController,
-  type Form,
-  type FormOptions,
-  type FormSuccess,
-} from "@weft/query/form";
+import { createFormController, type form } from "@weft/query/form";
 import type { Host } from "../host.ts";
 
-/** The type of `useForm`. */
-export interface UseForm {
-  /** A form that submits to `method`, such as `api.tasks.create`. */
-  <Input extends object, Returned>(
-    method: (input: Input) => Returned,
-    options?: FormOptions<Input, FormSuccess<Returned>>,
-  ): Form<Input, FormSuccess<Returned>>;
-  /** A form that submits to a method that takes `(id, input)`, for the row that `id` names. */
-  <Input extends object, Returned>(
-    method: (id: never, input: Input) => Returned,
-    options?: FormOptions<Input, FormSuccess<Returned>>,
-  ): Form<Input, FormSuccess<Returned>>;
-}
+/** The type of `useForm`, which takes and gives what `form` does. */
+export type UseForm = typeof form;
 
 export function formHook(host: Host): UseForm {
   return function useForm(method: (...args: never[]) => unknown, options = {}) {
@@ -29,5 +13,5 @@ export function formHook(host: Host): UseForm {
     host.useEffect(controller.start, []);
     const { subscribe, getSnapshot } = controller;
     return host.useSyncExternalStore(subscribe, getSnapshot, getSnapshot);
-  } as UseForm;
+  } as unknown as UseForm;
 }

@@ -31,7 +31,7 @@ export interface UseInfiniteQuery {
   <Args extends unknown[], Page, Data = Pages<Page, Args>, Suspends extends boolean = false>(
     query: ModelQuery<Args, Page>,
     config:
-      & InfiniteQueryConfig<NoInfer<Args>, NoInfer<Page>>
+      & InfiniteQueryConfig<[...Args], NoInfer<Page>>
       & UseQueryOptions<NoInfer<Pages<Page, Args>>, Data, Suspends>,
   ): UseInfiniteQueryResult<Data, unknown, Suspends>;
   /** Any pages, given a key and how to get from one to the next. */

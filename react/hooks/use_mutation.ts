@@ -56,10 +56,13 @@ export function mutationHook(binding: Binding): UseMutation {
           return options?.[name] ?? (name === "client" ? clientOf() : undefined);
         },
       });
-      const { meta } = target as { meta?: unknown };
-      const call = Object.assign((...args: unknown[]) => latest.current.target(...args), { meta });
-      const write = shared ?? mutation(call, current);
+      const write = shared ?? mutation((...args) => latest.current.target(...args), current);
       const { mutate, mutateAsync, reset } = write;
+      if (!shared) {
+        // A form reads its schema and action here, and they must be those of the method called.
+        const get = () => (latest.current.target as { meta?: unknown }).meta;
+        Object.defineProperty(mutateAsync, "meta", { get });
+      }
       const track = createTracker();
       return () => track({ ...write.snapshot, mutate, mutateAsync, reset });
     }, [shared]);

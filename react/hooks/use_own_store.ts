@@ -1,4 +1,5 @@
 import { createStore, hydrateStore, type Store, type StoreOptions } from "@weft/model";
+import { makeUnlessLooping, noteMounted } from "../discarded_stores.ts";
 import type { Host } from "../host.ts";
 import { claimState, ROOT_KEY, sentState } from "../page_state.ts";
 import { renderScope } from "../render_scope.ts";
@@ -16,7 +17,8 @@ function open(key: string, { owner, isRoot, options }: OwnStore): Store {
   const scope = renderScope();
   if (scope) return isRoot ? scope.store : scope.storeFor(key, owner, options());
   const sent = sentState(key);
-  return sent === undefined ? createStore(options()) : hydrateStore(sent, options());
+  const make = () => sent === undefined ? createStore(options()) : hydrateStore(sent, options());
+  return makeUnlessLooping(owner, make);
 }
 
 /** A store that starts from what the server sent, and is destroyed when the component unmounts. */
@@ -32,6 +34,7 @@ export function useOwnStore(host: Host, settings: OwnStore): Store {
   host.useCommit(() => {
     if (given) return;
     claimState(key);
+    noteMounted(settings.owner);
     own.isHeld = true;
     return () => {
       own.isHeld = false;

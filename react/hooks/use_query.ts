@@ -22,10 +22,10 @@ export type ModelQuery<Args extends unknown[], Data> =
 /** The type of `useQuery`. */
 export interface UseQuery {
   /** A chunk's query with its arguments. A last argument whose only key is `enabled` is the options. */
-  <Args extends unknown[], Data>(
-    query: ChunkQuery<Args, Data>,
-    ...args: NoInfer<Args> | [...NoInfer<Args>, options: { enabled: boolean | undefined }]
-  ): UseChunkQueryResult<Data>;
+  <Query extends ((...args: never[]) => unknown) & Pick<ChunkQuery<[], unknown>, "kind">>(
+    query: Query,
+    ...args: Parameters<Query> | [...Parameters<Query>, options: { enabled: boolean | undefined }]
+  ): UseChunkQueryResult<Awaited<ReturnType<Query>>>;
   /** A model's query with its arguments. */
   <Args extends unknown[], T, Data = T, Suspends extends boolean = false>(
     query: ModelQuery<Args, T>,

@@ -18,13 +18,14 @@ export interface Site {
 export function useSite(
   script: string,
   handler?: (request: Request) => Response | Promise<Response> | undefined,
+  { alias }: { alias?: Record<string, string> } = {},
 ): Site {
   const site = {} as { -readonly [Key in keyof Site]: Site[Key] };
   const problems: string[] = [];
   let server: TestServer;
   before(async () => {
     const resolveDir = import.meta.dirname;
-    const { code } = await bundle(script, { resolveDir, tsconfigRaw: {} });
+    const { code } = await bundle(script, { resolveDir, tsconfigRaw: {}, alias });
     const html = `<!doctype html><link rel=icon href=data:,><main></main>
       <script type=module src=/page.js></script>`;
     server = serve((request) => {

@@ -1,0 +1,4 @@
+import { preact } from "./renderers/preact.ts";
+import { describeBindings } from "./suite.ts";
+
+describeBindings(preact);

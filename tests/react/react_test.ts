@@ -1,0 +1,4 @@
+import { react } from "./renderers/react.ts";
+import { describeBindings } from "./suite.ts";
+
+describeBindings(react);
