@@ -1,7 +1,6 @@
 import { batch, effect, untracked } from "@preact/signals-core";
 import {
   builtIn,
-  type Control,
   groupControls,
   nameOf,
   readControls,
@@ -9,6 +8,7 @@ import {
   textOf,
   writeControls,
 } from "./controls.ts";
+import { type Control, type FormElement, view } from "./dom.ts";
 import { isBlank, isEqual, isWithin } from "./tree.ts";
 import type { FormValues } from "./values.ts";
 
@@ -38,7 +38,7 @@ const isHidden = (controls: Control[]) => controls.every(({ type }) => type === 
  * an input that a renderer controls is never overwritten with an old value.
  */
 export class Binding {
-  readonly element: HTMLFormElement;
+  readonly element: FormElement;
   readonly fields = new Map<string, BoundField>();
   #host: BindingHost;
   #seen = new WeakSet<Control>();
@@ -47,7 +47,7 @@ export class Binding {
   #cleanups: (() => void)[] = [];
 
   /** With `trustPage`, what the controls show wins over the initial values. */
-  constructor(element: HTMLFormElement, host: BindingHost, trustPage: boolean) {
+  constructor(element: FormElement, host: BindingHost, trustPage: boolean) {
     this.element = element;
     this.#host = host;
     this.#scan(trustPage);
@@ -61,7 +61,7 @@ export class Binding {
       this.#cleanups.push(() => root.removeEventListener(type, this.#onEvent));
     }
 
-    const { MutationObserver } = builtIn(element, "ownerDocument").defaultView ?? globalThis;
+    const { MutationObserver } = builtIn(element, "ownerDocument").defaultView ?? view;
     const observer = new MutationObserver(() => this.#scan());
     observer.observe(element, {
       subtree: true,
@@ -96,21 +96,29 @@ export class Binding {
       if (!isWithin(name, within ?? name) || isHidden(field.controls)) continue;
       // The markup may have been rendered anew. But React copies a controlled input's value there.
       const markup = readControls(field.controls, true);
-      if (!isEqual(markup, field.reading)) this.#takeDefault(name, field.controls);
+      if (!isEqual(markup, field.reading)) this.#takeDefaults([[name, field.controls]]);
       this.#push(name, field);
     }
   }
 
   /** Moves the focus to the first control that has an error. */
   focus(invalid: string[]): void {
-    const controls = [...groupControls(this.element)]
-      .filter(([name]) => invalid.some((it) => isWithin(it, name) || isWithin(name, it)))
+    this.#controlsOf(invalid).find(({ type, disabled }) => type !== "hidden" && !disabled)?.focus();
+  }
+
+  /** Whether the user is in one of the field's controls. */
+  hasFocus(name: string): boolean {
+    return this.#controlsOf([name]).some((control) => control.matches(":focus"));
+  }
+
+  #controlsOf(names: string[]): Control[] {
+    return [...groupControls(this.element)]
+      .filter(([name]) => names.some((it) => isWithin(it, name) || isWithin(name, it)))
       .flatMap(([, controls]) => controls);
-    controls.find(({ type, disabled }) => type !== "hidden" && !disabled)?.focus();
   }
 
   #onEvent = (event: Event): void => {
-    const control = event.target as Control;
+    const control = event.target as unknown as Control;
     if (event.type === "reset") {
       if (event.target !== this.element || event.defaultPrevented) return;
       // The browser would restore the markup's values, and not the initial ones.
@@ -141,6 +149,9 @@ export class Binding {
         if (!row || this.#leads(name)) continue;
         if (![...groups.keys()].some((other) => isWithin(other, row))) values.set(row, undefined);
       }
+      this.#takeDefaults(
+        [...groups].filter(([name, [first]]) => !this.fields.has(name) && !this.#seen.has(first!)),
+      );
       for (const [name, controls] of groups) {
         const field = this.fields.get(name);
         if (!field) this.#adopt(name, controls, trustPage);
@@ -167,7 +178,6 @@ export class Binding {
     this.fields.set(name, field);
     const markup = readControls(controls, true);
     const renamed = this.#seen.has(controls[0]!);
-    if (!renamed) this.#takeDefault(name, controls);
     const typedEarly = !isEqual(readControls(controls), markup);
     const ownRow = rowOf(name) && (renamed || !isBlank(markup));
     const pageWins = (typedEarly || ownRow) && !(rowOf(name) && this.#leads(name));
@@ -175,11 +185,14 @@ export class Binding {
     else this.#push(name, field);
   }
 
-  #takeDefault(name: string, controls: Control[]): void {
+  /** Decodes all before it sets any, since each read after a write rebuilds the form's values. */
+  #takeDefaults(groups: [string, Control[]][]): void {
     const { values, decode } = this.#host;
     // The control of a field that was set may have been rendered from that very value.
-    if (values.isEdited(name)) return;
-    values.setDefault(name, decode(name, readControls(controls, true), controls));
+    const defaults = groups.filter(([name]) => !values.isEdited(name)).map(([name, controls]) =>
+      [name, decode(name, readControls(controls, true), controls)] as const
+    );
+    for (const [name, value] of defaults) values.setDefault(name, value);
   }
 
   #leads(name: string): boolean {

@@ -1,35 +1,32 @@
 // Reads and writes the controls of a form element. Those that share a name make one field.
+import type { Control, FormElement } from "./dom.ts";
 import { pathOf, type Shape } from "./form_data.ts";
 
-/** An input, a select, a textarea or a form-associated custom element. */
-export type Control = HTMLInputElement;
 export type Reading = (string | File)[];
 
 const NOT_FIELDS = ["submit", "button", "reset", "image", "fieldset", "output"];
 const INSTANT = /^\d{4}-\d\d-\d\dT.+(Z|[+-]\d\d:\d\d)$/;
 
 const isToggle = ({ type }: Control) => type === "checkbox" || type === "radio";
-const optionsOf = (control: Control) => {
-  const { options } = control as unknown as Partial<HTMLSelectElement>;
-  return options && control.localName === "select" ? [...options] : undefined;
-};
+const optionsOf = ({ options, localName }: Control) =>
+  options && localName === "select" ? [...options] : undefined;
 
 /** A control named `elements` or `action` hides the form element's property of that name. */
-export function builtIn<Key extends keyof HTMLFormElement>(
-  element: HTMLFormElement,
+export function builtIn<Key extends keyof FormElement>(
+  element: FormElement,
   key: Key,
-): HTMLFormElement[Key] {
+): FormElement[Key] {
   const value = Reflect.get(Object.getPrototypeOf(element), key, element);
   return typeof value === "function" ? value.bind(element) : value;
 }
 
-export function nameOf(control: Element): string {
+export function nameOf(control: Control): string {
   return pathOf(control.getAttribute("name") ?? "").join(".");
 }
 
-export function groupControls(element: HTMLFormElement): Map<string, Control[]> {
+export function groupControls(element: FormElement): Map<string, Control[]> {
   const groups = new Map<string, Control[]>();
-  for (const control of builtIn(element, "elements") as Iterable<Control>) {
+  for (const control of builtIn(element, "elements")) {
     const name = nameOf(control);
     if (!name || name === "_method" || NOT_FIELDS.includes(control.type)) continue;
     groups.set(name, [...groups.get(name) ?? [], control]);

@@ -1,19 +1,20 @@
 import { builtIn } from "./controls.ts";
+import { type FormElement, view } from "./dom.ts";
 
 /** A started form, which may lack an element. */
 export interface Seeker {
   readonly action: string;
-  readonly element: HTMLFormElement | undefined;
-  adopt(element: HTMLFormElement | null): void;
+  readonly element: FormElement | undefined;
+  adopt(element: FormElement | null): void;
 }
 
 const seekers = new Set<Seeker>();
-const owners = new WeakMap<HTMLFormElement, Seeker>();
+const owners = new WeakMap<FormElement, Seeker>();
 
-const isTaken = (element: HTMLFormElement) => owners.get(element)?.element === element;
+const isTaken = (element: FormElement) => owners.get(element)?.element === element;
 
 /** Records whose an element is, and takes it from any form that had guessed wrong. */
-export function claim(element: HTMLFormElement, owner: Seeker): void {
+export function claim(element: FormElement, owner: Seeker): void {
   if (isTaken(element)) owners.get(element)!.adopt(null);
   owners.set(element, owner);
 }
@@ -23,8 +24,8 @@ export function claim(element: HTMLFormElement, owner: Seeker): void {
  * another's is taken; any other form meets its element at the first submit.
  */
 export function seekElement(seeker: Seeker): () => void {
-  if (!globalThis.document) return () => {};
-  const page = document;
+  const page = view.document;
+  if (!page) return () => {};
   // The element may be rendered later, but it is focused before the user can change it.
   page.addEventListener("focusin", match, true);
   seekers.add(seeker);
@@ -42,7 +43,7 @@ function match(): void {
   );
   for (const seeker of lone) {
     if (lone.some((other) => other !== seeker && other.action === seeker.action)) continue;
-    const [element, ...others] = [...document.querySelectorAll("form")].filter((it) =>
+    const [element, ...others] = [...view.document!.querySelectorAll("form")].filter((it) =>
       builtIn(it, "getAttribute")("action") === seeker.action && !isTaken(it)
     );
     if (element && others.length === 0) seeker.adopt(element);

@@ -2,6 +2,7 @@ import { batch, computed, type Signal, signal, untracked } from "@preact/signals
 import { Binding, type BindingHost } from "./binding.ts";
 import { builtIn, nameOf } from "./controls.ts";
 import { claim, seekElement } from "./discovery.ts";
+import type { Control, FormElement } from "./dom.ts";
 import { FieldErrors } from "./errors.ts";
 import { decodeField, pathOf, shapeOf } from "./form_data.ts";
 import { type Decoding, entriesOf, inputOf, readField } from "./payload.ts";
@@ -23,7 +24,10 @@ export class FormEngine {
   #submitted = false;
   #posted: boolean;
   #checks = 0;
-  /** Counts the rows that the form has been for. An answer for an earlier one changes nothing. */
+  /**
+   * Counts the rows that the form has been for, new ones included. An answer for an earlier one
+   * changes nothing.
+   */
   #row = 0;
 
   readonly values = new FormValues(() => {
@@ -51,7 +55,7 @@ export class FormEngine {
     return actionOf(this.#setup.value, () => this.values.current.value.id);
   }
 
-  get element(): HTMLFormElement | undefined {
+  get element(): FormElement | undefined {
     return this.#binding?.element;
   }
 
@@ -84,11 +88,11 @@ export class FormEngine {
     };
   }
 
-  adopt(element: HTMLFormElement | null): void {
+  adopt(element: FormElement | null): void {
     this.#bind(element);
   }
 
-  ref = (element: HTMLFormElement | null): void => {
+  ref = (element: FormElement | null): void => {
     this.#hasRef = Boolean(element);
     this.#bind(element);
   };
@@ -110,7 +114,9 @@ export class FormEngine {
   reset = (): void => {
     batch(() => {
       // A row keeps what was saved to it; a form that creates goes back to blank.
-      this.values.reset(editsRow(this.#setup.peek()));
+      const keepsRow = editsRow(this.#setup.peek());
+      if (!keepsRow) this.#row++;
+      this.values.reset(keepsRow);
       this.#forgetFeedback();
       this.#binding?.restore();
     });
@@ -118,24 +124,28 @@ export class FormEngine {
 
   onSubmit = async (event: FormSubmitEvent): Promise<void> => {
     event.preventDefault();
-    const element = ([event.currentTarget, event.target] as (HTMLFormElement | null)[])
+    const element = ([event.currentTarget, event.target] as (FormElement | null)[])
       .find((it) => it && builtIn(it, "localName") === "form");
     if (element) this.#bind(element, true);
-    const { submitter } = (event.nativeEvent ?? event) as { submitter?: HTMLButtonElement };
+    const { submitter } = (event.nativeEvent ?? event) as { submitter?: Control };
     const name = submitter && nameOf(submitter);
     await this.#submit(undefined, name ? [name, submitter.value] : undefined);
   };
 
   /** As a click handler this is given an event, which is not data. */
-  submit = (data?: FormData): Promise<SubmitResult<unknown>> =>
-    this.#submit(typeof data?.getAll === "function" ? data : undefined);
+  submit = (data?: FormData): Promise<SubmitResult<unknown>> => {
+    if (typeof data?.getAll === "function") return this.#submit(data);
+    if (!data || Object(data).preventDefault) return this.#submit();
+    const message = `Cannot submit form: the data must be a FormData, received ${typeof data}`;
+    return Promise.reject(new TypeError(message));
+  };
 
   get #decoding(): Decoding {
     const patch = this.#setup.peek().method.meta?.method === "PATCH";
     return { shape: this.#shape.peek(), patch, values: this.values, binding: this.#binding };
   }
 
-  #bind(element: HTMLFormElement | null, trustPage = false): void {
+  #bind(element: FormElement | null, trustPage = false): void {
     if (element === this.element) return;
     this.#binding?.dispose();
     if (element) claim(element, this);
@@ -177,7 +187,10 @@ export class FormEngine {
 
   #revalidate(name: string, trigger: "blur" | "change"): void {
     const { revalidateOn = "blur" } = this.#setup.peek().options;
-    if (!this.#submitted || trigger !== revalidateOn) return;
+    if (!this.#submitted) return;
+    // No blur follows a change that was made from outside the field, as by a widget or a button.
+    if (revalidateOn === "blur" && this.#binding?.hasFocus(name) === false) trigger = "blur";
+    if (trigger !== revalidateOn) return;
     this.#binding?.pull();
     const names = this.errors.revisable(name);
     if (names.length === 0) return;

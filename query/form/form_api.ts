@@ -69,7 +69,7 @@ export interface FormState<Input, Output> {
   /** The element's submit handler. */
   readonly onSubmit: (event: FormSubmitEvent) => Promise<void>;
   /** The element's `ref`, or a function to call with the element. `null` lets go of it. */
-  readonly ref: (element: HTMLFormElement | null) => void;
+  readonly ref: (element: { readonly elements: unknown } | null) => void;
   /** The names of the fields, for `name` attributes. */
   readonly fields:
     & { readonly [Key in FieldKey<Input>]: Key }
@@ -90,7 +90,7 @@ export interface FormState<Input, Output> {
   readonly valid: boolean;
   /**
    * Validates and sends the form's values, or else `data`. During a submit it returns that submit's
-   * promise. It rejects only if `onSuccess` or `onError` throws.
+   * promise. It rejects only if `data` is no FormData, or `onSuccess` or `onError` throws.
    */
   readonly submit: (data?: FormData) => Promise<SubmitResult<Output>>;
   /** Returns every field to its initial value, untouched and with no error. */

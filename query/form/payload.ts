@@ -1,5 +1,6 @@
 import type { Binding } from "./binding.ts";
-import { type Control, type Reading, shapeOfControls, textOf } from "./controls.ts";
+import { type Reading, shapeOfControls, textOf } from "./controls.ts";
+import type { Control } from "./dom.ts";
 import { alternatives, decodeField, decodeForm, type Shape } from "./form_data.ts";
 import { type Entry, flatten, isBlank, isWithin, type Tree, valueAt, withValue } from "./tree.ts";
 import type { FormValues } from "./values.ts";

@@ -44,6 +44,9 @@ form(api.tasks.delete, { id: "1" }).submit();
 const { action, method, onSubmit, ref } = create;
 ({ action, method, onSubmit, ref }) satisfies PreactProps<"form">;
 ({ action, method, onSubmit, ref }) satisfies ReactProps<"form">;
+ref(document.createElement("form"));
+// @ts-expect-error: the element must be a form
+ref(document.createElement("div"));
 
 // A schema types an untyped function, and must fit a typed one.
 form((input) => assertType<IsExact<typeof input, { n: number }>>(true), {

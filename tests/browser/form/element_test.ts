@@ -62,6 +62,19 @@ describe("a form bound to an element", { skip }, () => {
     assertEquals(await run("f.errors"), {});
   });
 
+  it("checks an error again when a field is changed from outside, as no blur follows", async () => {
+    const schema = `s.object({ title: s.string().min(2, "Short"), day: s.iso.date() })`;
+    await mount("<input name=title>", `{ schema: ${schema} }`);
+    await submit();
+    await run(`f.day.setValue("2031-08-09"); f.title.setValue("Row")`);
+    assertEquals(await run("[f.errors, document.activeElement.name]"), [
+      { title: "Short" },
+      "title",
+    ]);
+    await run(`f.title.setValue("R"); go.focus(); f.title.setValue("Row")`);
+    assertEquals(await run("f.errors"), {});
+  });
+
   it("checks an error again on each keystroke when asked", async () => {
     await mount(twoInputs, `{ ${titled}, revalidateOn: "change" }`);
     await submit();

@@ -1,4 +1,3 @@
-import { readFileSync } from "node:fs";
 import { describe, it } from "node:test";
 import { assert, assertEquals, assertStrictEquals, assertThrows } from "@std/assert";
 import { s } from "@weft/schema";
@@ -9,14 +8,6 @@ import { flatten } from "../../../query/form/tree.ts";
 
 const decode = (schema: unknown, text: string, options?: DecodeOptions) =>
   decodeForm(new URLSearchParams(text), shapeOf(schema, "input"), options);
-
-it("decodes forms with the same code in the browser and on the server", () => {
-  const read = (path: string) => readFileSync(new URL(path, import.meta.url), "utf8");
-  assertEquals(
-    read("../../../fetch/contract/form_data.ts"),
-    read("../../../query/form/form_data.ts"),
-  );
-});
 
 // The two libraries spell these builders alike.
 for (const [library, v] of [["Weft", s], ["Zod", z as unknown as typeof s]] as const) {

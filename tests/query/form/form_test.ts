@@ -23,6 +23,14 @@ describe("submitting a form", () => {
     assertSpyCalls(send, 0);
   });
 
+  it("takes a click's event for no data, and refuses a plain object", async () => {
+    const send = spy(echo<Task>);
+    const created = form(send, { initial: { title: "Old" } });
+    await assertRejects(() => created.submit({ title: "New" } as never), TypeError, "a FormData");
+    assertSpyCalls(send, 0);
+    assertEquals((await created.submit(new Event("click") as never)).ok, true);
+  });
+
   it("sends the schema's output, and gives the answer to onSuccess", async () => {
     const answers: unknown[] = [];
     const schema = s.object({ title: s.string().trim(), points: s.int().default(1) });
@@ -245,6 +253,15 @@ describe("a form's baseline", () => {
     created.motto.setValue("next");
     await saving;
     assertEquals([created.motto.value, created.city.value], ["next", undefined]);
+  });
+
+  it("stays blank when it creates and is reset during the save", async () => {
+    const created = form(echo<Profile>);
+    created.motto.setValue("a");
+    const saving = created.submit();
+    created.reset();
+    assertEquals(await saving, { ok: true, data: { motto: "a" } as Profile });
+    assertEquals([created.motto.value, created.dirty], [undefined, false]);
   });
 
   it("lets the server's later values replace what was saved, even the old one", async () => {
