@@ -4,6 +4,7 @@ import type { QueryResult, Request } from "../session/execute.ts";
 import type { Session } from "../session/session.ts";
 import { QUICK_MS } from "../session/statement.ts";
 import { backoff, Deferred, type Timer } from "../waiting.ts";
+import { Detours } from "./detours.ts";
 import type { PoolConfig } from "./options.ts";
 import { Waiters } from "./waiters.ts";
 
@@ -48,6 +49,10 @@ export class Endpoint {
   #idle: Slot[] = [];
   /** A wish is a statement that may share a connection, or undefined for a whole one. */
   #waiters: Waiters<Request | undefined, Slot>;
+  #detours = new Detours({
+    hasIdle: () => this.#idle.length > 0,
+    lend: (signal, task) => this.lend(signal, task),
+  });
   #connecting = 0;
   #opened = 0;
   #failures = 0;
@@ -90,14 +95,18 @@ export class Endpoint {
         const granted = this.#acquire(request, request.signal);
         const slot = granted instanceof Promise ? await granted : granted;
         const { session } = slot;
+        const follows = slot.users > 1;
         try {
+          if (follows) {
+            return await this.#detours.follow(session, request, () => this.release(slot));
+          }
           const result = await session.query(request);
           if (slot.users === 1) assertNoTransaction(session);
           return result;
         } catch (error) {
           if (!this.#mayRetry(session, error, attempt)) throw error;
         } finally {
-          this.release(slot);
+          if (!follows) this.release(slot);
         }
       }
     } finally {
@@ -129,6 +138,20 @@ export class Endpoint {
     } finally {
       this.#leave();
     }
+  }
+
+  /** Runs `task` on a whole connection, which it must leave outside a transaction. */
+  async lend<T>(
+    signal: AbortSignal | undefined,
+    task: (session: Session) => Promise<T>,
+  ): Promise<T> {
+    const [slot, result] = await this.reserve(signal, async (session) => {
+      const result = await task(session);
+      assertNoTransaction(session);
+      return result;
+    });
+    this.release(slot);
+    return result;
   }
 
   #leave(): void {
@@ -173,7 +196,7 @@ export class Endpoint {
       }
       const { connection } = slot.session;
       const stuck = connection.busy && now - connection.busySince > QUICK_MS;
-      if (!stuck && slot.session.ready(text)) best = slot;
+      if (!stuck && slot.session.ready(text)?.plainRead) best = slot;
     }
     return best;
   }
@@ -348,12 +371,13 @@ export class Endpoint {
     this.disconnect(poolClosed());
     clearTimeout(this.#retryTimer);
     clearTimeout(this.#sweepTimer);
+    this.#detours.stop();
     this.#drained?.resolve();
   }
 }
 
 /** The pool closes such a connection, which rolls back; saying nothing would lose the writes. */
-export function assertNoTransaction({ connection }: Session): void {
+function assertNoTransaction({ connection }: Session): void {
   if (connection.status === "idle") return;
   throw new TransactionError(
     "Cannot leave a transaction open on the pool: it was rolled back; use transaction() or reserve()",

@@ -8,7 +8,7 @@ import type { QueryResult, Request } from "../session/execute.ts";
 import { SchemaState } from "../session/schema_state.ts";
 import type { Session } from "../session/session.ts";
 import { within } from "../waiting.ts";
-import { assertNoTransaction, Endpoint, poolClosed, type ServerStats } from "./endpoint.ts";
+import { Endpoint, poolClosed, type ServerStats } from "./endpoint.ts";
 import { Listener, type ListenOptions } from "./listener.ts";
 import { checkInteger, type PoolConfig, type PoolOptions, resolveOptions } from "./options.ts";
 import type {
@@ -142,13 +142,7 @@ class ConnectionPool extends Runner implements Pool {
     task: (session: Session) => Promise<T>,
   ): Promise<T> {
     this.#assertOpen();
-    const [slot, result] = await this.#primary.reserve(limits.signal, async (session) => {
-      const result = await task(session);
-      assertNoTransaction(session);
-      return result;
-    });
-    this.#primary.release(slot);
-    return result;
+    return await this.#primary.lend(limits.signal, task);
   }
 
   protected hold<T>(

@@ -15,7 +15,7 @@ import { writeTerminate } from "../protocol/frontend.ts";
 import { Writer } from "../protocol/writer.ts";
 import type { Receiver, Wire } from "../transport.ts";
 import { Deferred, Queue, sleep, within } from "../waiting.ts";
-import type { Exchange } from "./exchange.ts";
+import type { Exchange, ExchangeLimits } from "./exchange.ts";
 import { Watchdog } from "./watchdog.ts";
 
 const QUERY_CANCELED = "57014";
@@ -63,6 +63,11 @@ export class Connection implements Receiver {
 
   get busy(): boolean {
     return this.#pending.size > 0 || this.#cancelling.size > 0;
+  }
+
+  /** The request that the server is working on. */
+  get running(): ExchangeLimits | undefined {
+    return this.#pending.first?.limits;
   }
 
   /** When the server got to the current exchange. */

@@ -31,7 +31,6 @@ export class Execute extends Exchange<QueryResult<unknown>> {
   override begun = false;
   /** The portal has more rows. */
   suspended = false;
-  isSelect = false;
   altered = false;
   created = false;
   reader: RowReader;
@@ -68,7 +67,6 @@ export class Execute extends Exchange<QueryResult<unknown>> {
       case backend.COMMAND_COMPLETE:
         this.#complete = true;
         this.#rowCount = backend.readRowCount(buffer, start, end);
-        this.isSelect = backend.startsWith(buffer, start, "SELECT");
         if (this.#rowCount < 0) noteCommand(this, buffer, start);
         return;
       case backend.PORTAL_SUSPENDED:

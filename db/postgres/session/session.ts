@@ -143,7 +143,7 @@ export class Session {
     frontend.writeSync(writer);
     const exchange = new Execute(statement, request, this.schema);
     return this.connection.send(exchange).then((result) => {
-      statement.recordRun(exchange.isSelect, exchange.duration);
+      statement.recordRun(true, exchange.duration);
       this.#trackSchema(exchange);
       return result;
     }, (error) => {

@@ -3,14 +3,13 @@ import { createHash } from "node:crypto";
 import type { Codec } from "../codecs/codec.ts";
 import * as backend from "../protocol/backend.ts";
 import { Exchange } from "./exchange.ts";
+import { isPlainRead } from "./plain_read.ts";
 import type { RowReader } from "./rows.ts";
 
 /** A statement that runs for longer is not one to queue behind. */
 export const QUICK_MS = 20;
 const QUICK_RUNS_NEEDED = 4;
 const SLOW_RUN_PENALTY = 100;
-/** These wait by design, however quick they have been. */
-const WAITS = /\bfor\s+(?:update|share|no|key)\b|\bpg_(?:advisory|sleep)/i;
 
 /** What the server said about a statement's text. */
 export interface Description {
@@ -65,6 +64,8 @@ export class Statement {
   readonly parameters: readonly Codec[];
   readonly rows: RowReader;
   readonly mayCopyIn: boolean;
+  /** Only these share a connection, since only these can be run again if they are held up. */
+  readonly plainRead: boolean;
   /** The schema version that it was described under. */
   version = -1;
   /** Whether it ran since eviction last passed it. */
@@ -72,7 +73,6 @@ export class Statement {
   /** The last RowDescription that was found to match `rows`. */
   checkedDescription: Uint8Array | undefined;
   #quickRuns = 0;
-  #waits: boolean;
 
   constructor(name: string, text: string, types: number[], parameters: Codec[], rows: RowReader) {
     this.name = name;
@@ -81,16 +81,16 @@ export class Statement {
     this.parameters = parameters;
     this.rows = rows;
     this.mayCopyIn = mayCopyIn(text);
-    this.#waits = WAITS.test(text);
+    this.plainRead = isPlainRead(text);
   }
 
-  /** Whether other callers can queue behind it. Writes never qualify: they wait for row locks. */
+  /** Whether other callers can queue behind it. */
   get quick(): boolean {
-    return this.#quickRuns >= QUICK_RUNS_NEEDED && !this.#waits;
+    return this.#quickRuns >= QUICK_RUNS_NEEDED && this.plainRead;
   }
 
-  recordRun(isSelect: boolean, duration: number): void {
-    if (!isSelect || duration > QUICK_MS) this.#quickRuns = -SLOW_RUN_PENALTY;
+  recordRun(succeeded: boolean, duration: number): void {
+    if (!succeeded || duration > QUICK_MS) this.#quickRuns = -SLOW_RUN_PENALTY;
     else if (this.#quickRuns < QUICK_RUNS_NEEDED) this.#quickRuns++;
   }
 }

@@ -70,7 +70,7 @@ export function concurrencySuite(target: Target): void {
       }
     });
 
-    it("spares those behind a query that was quick until it timed out", async () => {
+    it("spares those who wait for the connection of a query that times out", async () => {
       await using pool = target.pool({ max: 1, queryTimeout: 500 });
       const nap = (seconds: number) => one(pool, "select nap($1)", seconds);
       for (let run = 0; run < 20; run++) await nap(0);
