@@ -39,8 +39,8 @@ import {
 
 export * from "./public_types.ts";
 
-/** Anything that Preact can render. */
-export type Children = import("preact").ComponentChildren;
+/** Anything that Preact can render: its `ComponentChildren`. */
+export type Children = object | string | number | bigint | boolean | null | undefined;
 
 const root = /* @__PURE__ */ createBinding(host);
 
