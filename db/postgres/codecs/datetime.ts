@@ -25,10 +25,22 @@ function millisecondsOf(value: unknown): number {
     : time - EPOCH_MS;
 }
 
+/** A time of day, as `10:30`, `10:30:00.5` or `T103000`, and all that follows it. */
+const CLOCK_AND_REST = /(\d\d?:\d\d?(?::\d\d?)?|(?<![a-z])T\d{4,6})(\.\d*)?(.*)/is;
+/** What may follow a time of day without putting it in another zone than UTC. */
+const ZONELESS = /^(?:\s|[ap]m|z|utc|gmt|[+-][0:]+(?![\d:])|\b\d{4}\b|bc|ad){0,12}$/i;
+
 /** The server would round what is finer. */
 function toTheMicrosecond(text: string): string {
-  if (/:\d\d\.\d{6}0*[1-9]/.test(text)) refuse("it must have at most six decimals", text);
+  if (/(?::\d\d|T\d{6})\.\d{6}0*[1-9]|\.\d{6}0*[1-9]\d*\s*s/i.test(text)) {
+    refuse("it must have at most six decimals", text);
+  }
   return storable(text);
+}
+
+/** For a type with no zone, the server reads one in the text and drops it. */
+function hasZone(text: string): boolean {
+  return !ZONELESS.test(CLOCK_AND_REST.exec(text)?.[3].trim() ?? "");
 }
 
 function timestampCodec(name: string, zone: "Z" | ""): Codec {
@@ -66,7 +78,10 @@ function timestampCodec(name: string, zone: "Z" | ""): Codec {
       }
       // The server drops the offset of a timestamp without time zone, where we mean UTC.
       const parsed = zone ? undefined : parseTimestamp(value);
-      return parsed?.zoned ? formatTimestamp(parsed.micros, zone) : toTheMicrosecond(value);
+      if (parsed?.zoned) return formatTimestamp(parsed.micros, zone);
+      toTheMicrosecond(value);
+      if (!zone && hasZone(value)) refuse("text with a time zone must be ISO 8601", value);
+      return value;
     },
     write(writer, value) {
       if (typeof value === "string") return void writer.int64(parse(value));
@@ -101,7 +116,8 @@ const date: Codec = {
   format(value) {
     if (typeof value !== "string") return formatDay(daysOf(value));
     // The server would drop the time of day.
-    if (/:/.test(value) && !/^[^:]*[T ]00:00[:.0]*(?:Z|[+-][0:]+)?$/.test(value)) {
+    const [, clock = "", fraction = "", rest = ""] = CLOCK_AND_REST.exec(value) ?? [];
+    if (/[1-9]/.test(clock + fraction) || /^\s*pm/i.test(rest) || hasZone(value)) {
       refuse("it must be a day with no time", value);
     }
     return storable(value);
@@ -116,7 +132,13 @@ function formatClockText(value: unknown): string {
 
 const time: Codec = {
   name: "time",
-  format: formatClockText,
+  format(value) {
+    const text = formatClockText(value);
+    if (hasZone(text) || /\d[-/]\d+[-/]\d/.test(text)) {
+      refuse("it must be a time with no day and no zone", text);
+    }
+    return text;
+  },
   write(writer, value) {
     const micros = typeof value === "string" ? parseClock(value) : undefined;
     writer.int64(micros ?? refuse('it must be a time such as "13:45:00"', value));

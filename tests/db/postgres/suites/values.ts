@@ -49,6 +49,18 @@ const REFUSED: [string, unknown, string][] = [
   ["json", cycle, "cycle"],
   ["date", new Date("2031-03-09T12:00Z"), "midnight UTC"],
   ["date", "2031-03-09T12:00Z", "no time"],
+  ["date", "2031-03-09T103000", "no time"],
+  ["date", "2031-03-09T00:00+02:00", "no time"],
+  ["time", "10:00:00+02", "no zone"],
+  ["time", "10:00 EST", "no zone"],
+  ["time", "2031-03-09 10:00", "no day"],
+  ["timestamp", "2031-03-09 10:00:00 +02", "ISO 8601"],
+  ["timestamp", "2031-03-09 10:00 Asia/Tokyo", "ISO 8601"],
+  ["timestamp", "Sun, 09 Mar 2031 10:00:00 +0200", "ISO 8601"],
+  ["timestamp", "20310309T100000-0500", "ISO 8601"],
+  ["timestamp[]", ["2031-03-09T10:00:00+05:45:30"], "ISO 8601"],
+  ["interval", "1.0000001 seconds", "six decimals"],
+  ["int4", [1, 2], "= any($2)"],
   ["time", "10:00:00.1234567", "six decimals"],
   ["timestamptz", new Date(NaN), "invalid Date"],
   ["timestamptz", 0, "Date"],
@@ -64,6 +76,27 @@ export function valueSuite(target: Target): void {
   describe("values", () => {
     let pool: Pool;
     sharedPool(target, SCHEMA, (shared) => pool = shared);
+
+    it("takes the server's other spellings of a time that lose nothing", async () => {
+      for (
+        const [type, text, expected] of [
+          ["timestamp", "March 9, 2031 10:00 PM", "2031-03-09 22:00:00"],
+          ["timestamp", "Sun, 09 Mar 2031 10:00:00 GMT", "2031-03-09 10:00:00"],
+          ["timestamp", "Sun Mar 09 10:00:00 2031", "2031-03-09 10:00:00"],
+          ["timestamp", "2031-03-09 10:00:00 +00:00", "2031-03-09 10:00:00"],
+          ["timestamp", "0044-03-15 10:00:00 BC", "0044-03-15 10:00:00 BC"],
+          ["date", "2031-03-09T00:00:00.000Z", "2031-03-09"],
+          ["date", "09OCT2031", "2031-10-09"],
+          ["time", "4:05 pm", "16:05:00"],
+        ]
+      ) assertEquals(await one(pool, `select $1::${type}::text`, text), expected);
+    });
+
+    it("reads short text of every length, whether or not it is ASCII", async () => {
+      const texts = Array.from({ length: 30 }, (_, length) => "a".repeat(length))
+        .flatMap((text) => [text, `${text}é`, `\ufeff${text}`]);
+      assertEquals(await one(pool, "select $1::text[]", texts), texts);
+    });
 
     it("refuses each value that its type cannot hold exactly, and names it", async () => {
       for (const [type, value, part] of REFUSED) {
