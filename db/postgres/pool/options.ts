@@ -98,6 +98,35 @@ export function checkChoice(
   );
 }
 
+/** The options that each call takes. */
+const CALL_OPTIONS = {
+  "run query": ["signal", "timeout", "replica", "rowMode", "int8", "timestamps"],
+  "stream": ["signal", "timeout", "replica", "rowMode", "int8", "timestamps", "batchSize"],
+  "run script": ["signal", "timeout"],
+  "copy": ["signal", "timeout"],
+  "copy rows": ["signal", "timeout", "schema"],
+  "start transaction": ["isolation", "readOnly", "deferrable", "retries", "signal", "timeout"],
+  "reserve connection": ["signal", "direct", "timeout"],
+  "listen": ["onReconnect", "onError", "signal"],
+};
+
+/** A misspelt `isolation` or `timeout` would otherwise drop a guarantee without a word. */
+export function checkOptionNames(action: keyof typeof CALL_OPTIONS, options: unknown): void {
+  if (options === undefined) return;
+  if (typeof options !== "object" || options === null) {
+    throw new TypeError(
+      `Cannot ${action}: the options must be an object, received ${show(options)}`,
+    );
+  }
+  const known = CALL_OPTIONS[action];
+  for (const name of Object.keys(options)) {
+    if (known.includes(name)) continue;
+    throw new TypeError(
+      `Cannot ${action}: each option must be one of ${known.join(", ")}, received ${show(name)}`,
+    );
+  }
+}
+
 export function checkModes(action: string, { int8, timestamps }: ValueModes): void {
   checkChoice(action, "int8", int8, ["number", "bigint", "string"]);
   checkChoice(action, "timestamps", timestamps, ["date", "string"]);

@@ -10,7 +10,13 @@ import type { Session } from "../session/session.ts";
 import { within } from "../waiting.ts";
 import { Endpoint, poolClosed, type ServerStats } from "./endpoint.ts";
 import { Listener, type ListenOptions } from "./listener.ts";
-import { checkInteger, type PoolConfig, type PoolOptions, resolveOptions } from "./options.ts";
+import {
+  checkInteger,
+  checkOptionNames,
+  type PoolConfig,
+  type PoolOptions,
+  resolveOptions,
+} from "./options.ts";
 import type {
   Queryable,
   ReservedConnection,
@@ -192,9 +198,9 @@ class ConnectionPool extends Runner implements Pool {
     return await (options.retries ? this.#track(withRetries(options, attempt)) : attempt());
   }
 
-  async reserve(
-    { signal, direct, timeout = direct ? 0 : undefined }: ReserveOptions = {},
-  ): Promise<ReservedConnection> {
+  async reserve(options: ReserveOptions = {}): Promise<ReservedConnection> {
+    checkOptionNames("reserve connection", options);
+    const { signal, direct, timeout = direct ? 0 : undefined } = options;
     this.#assertOpen();
     const endpoint = direct ? this.#direct : this.#primary;
     const defaults = {
@@ -218,6 +224,7 @@ class ConnectionPool extends Runner implements Pool {
     if (typeof onPayload !== "function") {
       throw new TypeError(`Cannot listen: it takes a function, received ${show(onPayload)}`);
     }
+    checkOptionNames("listen", options);
     options.signal?.throwIfAborted();
     this.#assertOpen();
     if (!this.#listener || this.#listener.stopped) {

@@ -41,7 +41,7 @@ export function limitsOf(options: CancelOptions | undefined, defaults: Defaults)
 /** The options among the arguments `(fragment, options)` or `(text, params, options)`. */
 export function optionsOf<T>(sql: unknown, second: unknown, third: T | undefined): T | undefined {
   if (!(sql instanceof SqlFragment)) return third;
-  if (!Array.isArray(second)) return second as T | undefined;
+  if (!Array.isArray(second)) return (second ?? third) as T | undefined;
   throw new TypeError("Cannot run query: a fragment brings its own parameters, received more");
 }
 
@@ -88,8 +88,9 @@ export function requestOf(
 export function textOf(sql: string | SqlFragment): string {
   if (typeof sql === "string") return sql;
   if (!(sql instanceof SqlFragment)) {
+    const advice = Array.isArray(sql) ? "; write query(sql`...`), not query`...`" : "";
     throw new TypeError(
-      `Cannot run SQL: it must be a string or a sql fragment, received ${show(sql)}`,
+      `Cannot run SQL: it must be a string or a sql fragment, received ${show(sql)}${advice}`,
     );
   }
   if (sql.params.length > 0) {
@@ -119,11 +120,15 @@ export async function* bytesOf(source: CopySource): AsyncGenerator<Uint8Array> {
       yield Buffer.from(complete);
     } else if (carried) throw halfPair();
     else if (chunk instanceof Uint8Array) yield chunk;
-    else {throw new TypeError(
-        `Cannot copy: a chunk must be a string or a Uint8Array, received ${show(chunk)}`,
-      );}
+    else throw notAChunk(chunk);
   }
   if (carried) throw halfPair();
+}
+
+function notAChunk(value: unknown): TypeError {
+  return new TypeError(
+    `Cannot copy: a chunk must be a string or a Uint8Array, received ${show(value)}`,
+  );
 }
 
 function halfPair(): ValueError {

@@ -8,7 +8,7 @@ import { copyRows, type RowSource } from "../session/copy_rows.ts";
 import type { ExchangeLimits } from "../session/exchange.ts";
 import type { QueryResult, Request } from "../session/execute.ts";
 import type { Session } from "../session/session.ts";
-import { checkInteger } from "./options.ts";
+import { checkInteger, checkOptionNames } from "./options.ts";
 import type {
   CancelOptions,
   CopyRowsOptions,
@@ -64,6 +64,7 @@ export abstract class Runner implements Queryable {
     third?: QueryOptions,
   ): Promise<QueryResult<Row>> {
     const options = optionsOf(sql, second, third);
+    checkOptionNames("run query", options);
     const request = requestOf(sql, second, options, this.defaults);
     try {
       return await this.run(request, options?.replica === true) as QueryResult<Row>;
@@ -78,6 +79,7 @@ export abstract class Runner implements Queryable {
     third?: StreamOptions,
   ): AsyncGenerator<Row, void> {
     const options = optionsOf(sql, second, third);
+    checkOptionNames("stream", options);
     const request = requestOf(sql, second, options, this.defaults);
     const size = checkInteger("stream", "batchSize", options?.batchSize ?? 1000, 1);
     try {
@@ -106,6 +108,7 @@ export abstract class Runner implements Queryable {
 
   async script(sql: string | SqlFragment, options?: CancelOptions): Promise<void> {
     const text = textOf(sql);
+    checkOptionNames("run script", options);
     await this.#use(options, (session, limits) => session.script(text, limits));
   }
 
@@ -115,6 +118,7 @@ export abstract class Runner implements Queryable {
     options?: CancelOptions,
   ): Promise<number> {
     const text = textOf(statement);
+    checkOptionNames("copy", options);
     assertIterable(source, "the source");
     return await this.#use(
       options,
@@ -128,6 +132,7 @@ export abstract class Runner implements Queryable {
     options?: CancelOptions,
   ): AsyncGenerator<Uint8Array, void> {
     const text = textOf(statement);
+    checkOptionNames("copy", options);
     const limits = limitsOf(options, this.defaults);
     try {
       yield* this.hold(limits, (session) => copyOut(session, text, limits));
@@ -147,6 +152,7 @@ export abstract class Runner implements Queryable {
         `Cannot copy: the columns must be one or more names, received ${show(columns)}`,
       );
     }
+    checkOptionNames("copy rows", options);
     assertIterable(rows, "the rows");
     const parts = options?.schema === undefined ? [table] : [options.schema, table];
     const name = parts.map(quoteIdentifier).join(".");

@@ -5,7 +5,7 @@ import type { ExchangeLimits } from "../session/exchange.ts";
 import type { QueryResult, Request } from "../session/execute.ts";
 import { type Session, wasOutdated } from "../session/session.ts";
 import { backoff, Lock, sleep, within } from "../waiting.ts";
-import { checkChoice, checkInteger } from "./options.ts";
+import { checkChoice, checkInteger, checkOptionNames } from "./options.ts";
 import type { Transaction, TransactionOptions } from "./queryable.ts";
 import { type Defaults, limitsOf } from "./request.ts";
 import { Runner } from "./runner.ts";
@@ -208,6 +208,7 @@ export function beginOf(callback: unknown, options: TransactionOptions): string 
       `Cannot start transaction: it takes a function, received ${show(callback)}`,
     );
   }
+  checkOptionNames("start transaction", options);
   const { isolation, readOnly, deferrable, retries = 0 } = options;
   checkChoice("start transaction", "isolation", isolation, ISOLATIONS);
   checkInteger("start transaction", "retries", retries, 0);

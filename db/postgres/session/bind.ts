@@ -49,7 +49,9 @@ export function writeBind(
     } catch (cause) {
       writer.truncate(before);
       const message = `Cannot send parameter $${index + 1} as ${codec.name}: ${messageOf(cause)}`;
-      throw new ValueError(message, { index }, { cause });
+      const isList = Array.isArray(value) && !codec.holdsArrays;
+      const advice = isList ? `; to match any item of a list, write = any($${index + 1})` : "";
+      throw new ValueError(message + advice, { index }, { cause });
     }
   }
 

@@ -74,6 +74,22 @@ export function querySuite(target: Target): void {
         TypeError,
         "int8",
       );
+      const misspelt = { timeOut: 1 } as never;
+      for (
+        const call of [
+          () => unused.query("select 1", [], misspelt),
+          () => unused.stream("select 1", [], misspelt).next(),
+          () => unused.script("select 1", misspelt),
+          () => unused.copyFrom("copy t from stdin", "", misspelt),
+          () => unused.copyTo("copy t to stdout", misspelt).next(),
+          () => unused.copyRows("t", ["a"], [], misspelt),
+          () => unused.transaction(() => {}, misspelt),
+          () => unused.reserve(misspelt),
+          () => unused.listen("jobs", () => {}, misspelt),
+        ]
+      ) await assertRejects(call, TypeError, 'received "timeOut"');
+      const level = "serializable" as never;
+      await assertRejects(() => unused.transaction(() => {}, level), TypeError, "an object");
       await assertRejects(() => unused.script(sql`select ${1}`), TypeError, "no parameters");
       const signal = AbortSignal.abort(new Error("too late"));
       await assertRejects(() => unused.query("select 1", [], { signal }), Error, "too late");
