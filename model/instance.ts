@@ -36,7 +36,7 @@ export interface ModelMembers<State, Api = State> {
   $state: State;
   /** The state as a plain, frozen snapshot. */
   readonly $rawState: State;
-  /** Merges plain objects into the state at every depth. Anything else replaces what is there. */
+  /** Merges plain objects into the state at every depth. Other values, and live state, replace. */
   $patch(patch: Patch<State>): void;
   /** Calls `listener` before each action's body. Returns the way to stop. */
   $onAction(listener: (action: ActionCall) => void): () => void;

@@ -68,7 +68,7 @@ export interface StoreOptions<Plugins = readonly PluginEntry[]> {
   context?: unknown;
   /** Defaults for the domain style. */
   defaultOptions?: DefaultOptions;
-  /** Hears of failures that have no caller, such as those of storage. Default: `console.error`. */
+  /** Hears of failures that have no caller, such as those of storage or of a cleanup. Default: `console.error`. */
   onError?: (error: unknown) => void;
 }
 

@@ -1,10 +1,10 @@
 import { computed, effect, signal, untracked } from "@preact/signals-core";
-import { getDefaultClient } from "@weft/query";
+import { getDefaultClient, QueryClient } from "@weft/query";
 import { type Definition, register } from "../engine/blueprint.ts";
 import type { Method, Model } from "../engine/model.ts";
 import { StoreEngine } from "../engine/store.ts";
 import type { ModelMembers } from "../instance.ts";
-import { Persister } from "../persistence/persister.ts";
+import { migratePart, Persister } from "../persistence/persister.ts";
 import type { PersistSettings } from "../persistence/storage.ts";
 import { type Fields, isPlainObject } from "../state/containers.ts";
 import { readOnly } from "../state/node.ts";
@@ -55,7 +55,9 @@ export interface ChunkOptions {
     /** The storage key. Default: the chunk's name. */
     key?: string;
     /** Brings the fields up to date from the older `version` that stored them. */
-    migrate?(fields: Untyped, version: number): object;
+    migrate?(fields: Untyped, version: number): object | PromiseLike<object>;
+    /** Says whether the stored fields are usable, in place of comparing them with the first values. */
+    validate?(fields: Untyped): boolean;
   };
 }
 
@@ -133,28 +135,34 @@ function addPersistence(
   model: Model,
   keys: readonly string[],
   settings: ChunkOptions["persist"] = {},
-): void {
-  const { name, instance } = model;
-  const { migrate } = settings;
+): Persister {
+  const { name } = model;
   const pick = (state: Fields) => Object.fromEntries(keys.map((key) => [key, state[key]]));
   const persister = new Persister(model.store, {
     key: name,
     ...settings,
-    migrate: migrate && ((state, version) => ({ [name]: migrate(state[name], version) })),
+    holdsFields: true,
+    migrate: migratePart(name, settings.migrate),
   });
   persister.add(name, {
     read: () => pick(model.root.snapshot()),
-    write: (fields) => Object.assign(instance, pick(fields as Fields)),
+    write: (fields) => model.replace({ ...model.root.snapshot(), ...pick(fields as Fields) }),
   });
   model.subscribe(() => persister.save());
   model.resets.push(() => persister.clear());
-  model.cleanups.push(persister.close);
+  return persister;
 }
 
 /** A store for one chunk, which the default client's reset reaches, so that one call signs out. */
 function createOwnStore(): StoreEngine {
-  const store = new StoreEngine({ mode: getDefaultClient().isServer ? "server" : "client" });
-  store.cleanups.add(effect(() => getDefaultClient().onReset(() => void store.reset())));
+  // Never a server's cache: a module that is first imported during a render outlives that request.
+  const queryClient = new QueryClient();
+  const mode = getDefaultClient().isServer ? "server" : "client";
+  const store = new StoreEngine({ mode, queryClient });
+  store.cleanups.add(() => queryClient.dispose());
+  store.cleanups.add(
+    effect(() => getDefaultClient().onReset((options) => void store.reset(options))),
+  );
   return store;
 }
 
@@ -179,12 +187,14 @@ export function createChunk<
   }
 
   const setup = (model: Model) => {
-    model.addMember(
-      "dispose",
-      () => options.store ? model.store.remove(model) : model.store.destroy(),
-    );
+    let persister: Persister | undefined;
+    model.addMember("dispose", () => {
+      persister?.close();
+      if (options.store) model.store.remove(model);
+      else model.store.destroy();
+    });
     addMembers(model, config as unknown as Config);
-    if (persist.length > 0) addPersistence(model, persist, options.persist);
+    if (persist.length > 0) persister = addPersistence(model, persist, options.persist);
   };
   const definition = register<Definition<never>>({}, { name, state, setup }, [
     ...Object.keys(state),

@@ -1,5 +1,6 @@
 // What makes one wrapper work as a standard decorator, a legacy decorator and a plain function.
 import { runAction } from "../engine/actions.ts";
+import { after } from "../engine/after.ts";
 import type { StoreEngine } from "../engine/store.ts";
 import type { ActionContext } from "./action.ts";
 
@@ -69,27 +70,6 @@ export function inScope<T>(scope: Scope | undefined, run: () => T): T {
   } finally {
     running = outer;
   }
-}
-
-export function isThenable(value: unknown): value is PromiseLike<unknown> {
-  return typeof (value as PromiseLike<unknown> | undefined)?.then === "function";
-}
-
-/** Continues after `run`: at once, or when the promise that it returns has settled. */
-export function after(
-  run: () => unknown,
-  onValue: (value: unknown) => unknown,
-  onError: (error: unknown) => unknown = (error) => {
-    throw error;
-  },
-): unknown {
-  let value;
-  try {
-    value = run();
-  } catch (error) {
-    return onError(error);
-  }
-  return isThenable(value) ? Promise.resolve(value).then(onValue, onError) : onValue(value);
 }
 
 /** An object's own and inherited methods. */

@@ -1,4 +1,5 @@
 import { effect, signal, untracked } from "@preact/signals-core";
+import { noteWrite } from "../engine/actions.ts";
 import { adoptLive, type ObjectNode } from "../state/adopt.ts";
 import type { Parent } from "../state/node.ts";
 
@@ -34,6 +35,7 @@ export class Editable implements Parent {
   }
 
   touch(): void {
+    noteWrite();
     this.#isEdited = true;
     this.#edits.value = this.#edits.peek() + 1;
   }

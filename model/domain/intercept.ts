@@ -1,14 +1,8 @@
 // Decorators that act before and after a call.
+import { after, isThenable } from "../engine/after.ts";
 import { check } from "../engine/validation.ts";
 import type { ActionContext } from "./action.ts";
-import {
-  after,
-  type AnyMethod,
-  type Decorator,
-  decorator,
-  type Interceptor,
-  isThenable,
-} from "./decorator.ts";
+import { type AnyMethod, type Decorator, decorator, type Interceptor } from "./decorator.ts";
 import type { Untyped } from "./query.ts";
 
 /** What a custom decorator does. After an async method, a promise that a hook returns is awaited. */

@@ -1,5 +1,5 @@
 import type { Codec } from "../persistence/format.ts";
-import { Persister } from "../persistence/persister.ts";
+import { migratePart, Persister } from "../persistence/persister.ts";
 import type { FieldPersistOptions } from "../persistence/storage.ts";
 import { snapshot } from "../state/adopt.ts";
 import { Field } from "./field.ts";
@@ -35,16 +35,10 @@ export function persist<T>(options: PersistFieldOptions<T>): T {
       ...model.store.defaultOptions?.persist,
       ...options as PersistFieldOptions<unknown>,
     };
-    const { migrate } = settings;
     const persister = new Persister(model.store, {
       ...settings,
       codec: codecOf(settings),
-      migrate: migrate && (({ value }, version) => {
-        const migrated = migrate(value, version);
-        return migrated instanceof Promise
-          ? migrated.then((value) => ({ value }))
-          : { value: migrated };
-      }),
+      migrate: migratePart("value", settings.migrate),
     });
     persister.add("value", {
       read: () => snapshot(model.instance[name]),

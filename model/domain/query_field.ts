@@ -1,7 +1,7 @@
 // A query field: a view of whichever cache entry its latest argument names.
 import { computed, effect, signal, untracked } from "@preact/signals-core";
 import { type QueryEntry, type QuerySpec, type QueryState, suspend, watch } from "@weft/query";
-import { runAction } from "../engine/actions.ts";
+import { isSilent, noteWrite, runAction } from "../engine/actions.ts";
 import type { Model } from "../engine/model.ts";
 import { QueryFamily } from "../engine/queries.ts";
 import { snapshot } from "../state/adopt.ts";
@@ -200,6 +200,7 @@ export class QueryField implements Live {
     if (dependency) await dependency.fetch().catch(() => {});
     if (!this.#isAllowed.peek()) return;
     const stored = await runAction(() => {
+      noteWrite();
       this.#editable.commit();
       const before = this.entry();
       const entry = this.#entryFor(arg = arg === undefined ? this.arg : snapshot(arg));
@@ -215,6 +216,7 @@ export class QueryField implements Live {
 
   set(data: unknown): void {
     runAction(() => {
+      noteWrite();
       this.#editable.commit();
       const entry = this.entry();
       entry.setData(this.storedOf(snapshot(data), entry.confirmed));
@@ -267,7 +269,8 @@ export class QueryField implements Live {
       }),
       effect(() => {
         shown.value.state;
-        this.model.touch();
+        // This runs as the action ends, when its `silent` block is over.
+        if (!isSilent()) this.model.touch();
       }),
     ];
     // A detached model hears of neither a reset nor the end of its store.
@@ -301,7 +304,9 @@ export class QueryField implements Live {
   #suspend(): Promise<void> | undefined {
     const entry = this.entry();
     const { isFetching, hasError } = entry.state;
-    if ((isFetching || hasError) && this.#placeholder.value === undefined) return suspend(entry);
+    if ((isFetching || hasError) && this.#placeholder.value === undefined) {
+      return suspend(entry, { prime: false });
+    }
   }
 
   /** The argument that a server rendered travels as an entry of its own. */

@@ -1,12 +1,6 @@
 // Decorators that decide when a call runs. Resetting or destroying the store drops calls that wait.
-import {
-  after,
-  type Call,
-  type Decorator,
-  decorator,
-  isThenable,
-  type Scope,
-} from "./decorator.ts";
+import { after, isThenable } from "../engine/after.ts";
+import { type Call, type Decorator, decorator, type Scope } from "./decorator.ts";
 
 const MAX_DELAY = 2 ** 31 - 1;
 

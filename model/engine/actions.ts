@@ -41,13 +41,16 @@ export function runAction<T>(body: () => T): T {
   }
 }
 
+/** Records that the running action writes, silently or not. Says whether anybody may hear. */
+export function noteWrite(): boolean {
+  if (runningSilently) wrote ??= "silently";
+  else if (runningActions) wrote = "aloud";
+  return !runningSilently;
+}
+
 /** Records a write, for `subscriptions` to hear of. Says whether anybody may hear. */
 export function announce(subscriptions: readonly Subscription[]): boolean {
-  if (runningSilently) {
-    wrote ??= "silently";
-    return false;
-  }
-  if (runningActions) wrote = "aloud";
+  if (!noteWrite()) return false;
   for (const subscription of subscriptions) {
     if (!subscription.queued) queue.push(subscription);
     subscription.queued = true;

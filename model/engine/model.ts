@@ -14,11 +14,11 @@ let detachedModels = 0;
 export type Method = (this: Fields, ...args: unknown[]) => unknown;
 type ActionListener = (action: { name: string; args: unknown[] }) => void;
 
-/** Merges plain objects at every depth, and replaces anything else. */
+/** Merges plain objects at every depth. Anything else replaces, and so does live state. */
 function merge(target: Fields, patch: Fields): void {
   for (const [key, value] of Object.entries(patch)) {
     const current = Object.hasOwn(target, key) && target[key];
-    if (isPlainObject(current) && isPlainObject(value)) merge(current, value);
+    if (isPlainObject(current) && isPlainObject(value) && !liveOf(value)) merge(current, value);
     else target[key] = value;
   }
 }
@@ -110,7 +110,7 @@ export class Model implements Live, Parent {
       $views,
       $models,
       $patch: (patch: unknown) =>
-        runAction(() => merge(this.root.proxy, expectFields(patch, "patch state"))),
+        runAction(() => merge(this.root.proxy, this.#expectState(patch, "patch state"))),
       $isolate: (read: (state: Fields) => unknown) => untracked(() => read(this.root.proxy)),
       $subscribe: (listener: () => void) => this.subscribe(listener),
       $onAction: (listener: ActionListener) => {
@@ -119,7 +119,7 @@ export class Model implements Live, Parent {
         return () =>
           void (this.#actionListeners = this.#actionListeners.filter((other) => other !== own));
       },
-      $dispose: () => this.cleanups.forEach((cleanup) => cleanup()),
+      $dispose: () => store.runAll(this.cleanups),
       $getApi: () => this.select(),
       $createView: (selector: (api: Fields) => unknown) => {
         let view: { value: unknown } = select(() => selector(instance));
@@ -170,6 +170,17 @@ export class Model implements Live, Parent {
     for (const listener of this.#actionListeners) listener({ name, args });
   }
 
+  /** A key of the state that a member hides could be written, but never read. */
+  #expectState(value: unknown, action: string): Fields {
+    const fields = expectFields(value, action);
+    for (const key of Object.keys(fields)) {
+      if (Object.hasOwn(this.instance, key) && !Object.hasOwn(this.initialState, key)) {
+        throw new TypeError(`Cannot ${action}: "${key}" of model "${this.name}" is read-only`);
+      }
+    }
+    return fields;
+  }
+
   replace(state: unknown): void {
     const live = this.root.proxy;
     runAction(() => {
@@ -184,7 +195,7 @@ export class Model implements Live, Parent {
 
   reset(): void {
     this.replace(this.blueprint.state);
-    for (const reset of this.resets) reset();
+    this.store.runAll(this.resets);
   }
 
   /** Calls `listener` after changes to this model or any below it. */
@@ -223,7 +234,7 @@ export class Model implements Live, Parent {
 
   destroy(): void {
     this.destroyed = true;
-    for (const cleanup of this.cleanups) cleanup();
+    this.store.runAll(this.cleanups);
     for (const subscription of this.#subscriptions) subscription.listener = undefined;
     this.#subscriptions = this.#actionListeners = [];
   }

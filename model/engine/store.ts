@@ -1,6 +1,7 @@
 import { signal } from "@preact/signals-core";
 import { QueryClient } from "@weft/query";
 import type { Fields } from "../state/containers.ts";
+import { outsideViews } from "../state/node.ts";
 import { runAction } from "./actions.ts";
 import { type Blueprint, blueprintOf, type Definition } from "./blueprint.ts";
 import { Model } from "./model.ts";
@@ -8,6 +9,11 @@ import type { PluginContext, PluginHooks } from "./plugin.ts";
 import type { ActionsDefinition, DefinitionRef, Store, StoreOptions } from "../store.ts";
 
 let stores = 0;
+
+/** Makes something on first use, unseen by the view or the effect that happens to ask for it. */
+function setUp<T>(create: () => T): T {
+  return outsideViews(() => runAction(create));
+}
 
 /** The store as models see it. Users see it as a `Store`. */
 export class StoreEngine implements Store {
@@ -26,7 +32,7 @@ export class StoreEngine implements Store {
   readonly #actions = new Map<ActionsDefinition, unknown>();
   readonly #plugins: PluginHooks[] = [];
   readonly #pluginContext: PluginContext = { store: this, doura: this };
-  readonly #listeners = new Set<{ listener: () => void }>();
+  readonly #listeners = new Set<() => void>();
   #notifying = false;
   /** Run when the store is destroyed. */
   readonly cleanups: Set<() => void> = new Set();
@@ -57,6 +63,17 @@ export class StoreEngine implements Store {
     (this.options.onError ?? console.error)(error);
   }
 
+  /** Runs every task, so that one that throws leaves no timer running and no data behind. */
+  runAll(tasks: Iterable<() => void>): void {
+    for (const task of tasks) {
+      try {
+        task();
+      } catch (error) {
+        this.report(error);
+      }
+    }
+  }
+
   assertAlive(action: string): void {
     if (this.destroyed) throw new Error(`Cannot ${action}: the store was destroyed`);
   }
@@ -78,8 +95,7 @@ export class StoreEngine implements Store {
       }
       name = `${blueprint.name}#${count}`;
     }
-    // As an action, so that a view or an effect that asks for the model depends on none of this.
-    return runAction(() => {
+    return setUp(() => {
       for (const plugin of this.#plugins) plugin.onModel?.(name, definition, this.#pluginContext);
       const model = new Model(this, blueprint, name);
       this.#models.set(blueprint, model);
@@ -98,16 +114,13 @@ export class StoreEngine implements Store {
 
   getDetachedModel<Instance>(definition: Definition<Instance>): Instance {
     this.assertAlive("get a detached model");
-    return runAction(() => new Model(this, blueprintOf(definition)).instance as Instance);
+    return setUp(() => new Model(this, blueprintOf(definition)).instance as Instance);
   }
 
   getActions<Actions>(definition: ActionsDefinition<Actions>): Actions {
     this.assertAlive("get actions");
     if (!this.#actions.has(definition)) {
-      this.#actions.set(
-        definition,
-        runAction(() => definition.bind(this)),
-      );
+      this.#actions.set(definition, setUp(() => definition.bind(this)));
     }
     return this.#actions.get(definition) as Actions;
   }
@@ -124,9 +137,9 @@ export class StoreEngine implements Store {
   }
 
   subscribe(listener: () => void): () => void {
-    const entry = { listener };
-    this.#listeners.add(entry);
-    return () => void this.#listeners.delete(entry);
+    const own = () => listener();
+    this.#listeners.add(own);
+    return () => void this.#listeners.delete(own);
   }
 
   changed(): void {
@@ -134,7 +147,7 @@ export class StoreEngine implements Store {
     this.#notifying = true;
     queueMicrotask(() => {
       this.#notifying = false;
-      for (const { listener } of this.#listeners) listener();
+      this.runAll(this.#listeners);
     });
   }
 
@@ -148,9 +161,9 @@ export class StoreEngine implements Store {
   }
 
   #forgetUser(): void {
-    for (const cancel of this.waits) cancel();
+    this.runAll(this.waits);
     for (const model of this.#models.values()) model.reset();
-    for (const plugin of this.#plugins) plugin.onReset?.();
+    this.runAll(this.#plugins.map((plugin) => () => plugin.onReset?.()));
   }
 
   /** Destroys one model, so that its name is free again. */
@@ -164,8 +177,8 @@ export class StoreEngine implements Store {
   destroy(): void {
     if (this.destroyed) return;
     this.destroyed = true;
-    for (const plugin of this.#plugins) plugin.onDestroy?.();
-    for (const cleanup of [...this.waits, ...this.cleanups]) cleanup();
+    this.runAll(this.#plugins.map((plugin) => () => plugin.onDestroy?.()));
+    this.runAll([...this.waits, ...this.cleanups]);
     this.#listeners.clear();
     this.#models.forEach((model) => this.remove(model));
     if (this.options.queryClient) this.queryClient.remove(this.tag);

@@ -2,7 +2,6 @@
 import { deepEqual, isPlainObject } from "../state/containers.ts";
 
 const ABSENT = /* @__PURE__ */ Symbol();
-const MAX_DEPTH = 64;
 
 function kindOf(value: unknown): string {
   return Object.prototype.toString.call(value).slice(8, -1);
@@ -28,16 +27,18 @@ export function withDefaults(
   stored: unknown,
   onMismatch: ((problem: string) => void) | undefined,
   path: string,
-  depth = 0,
+  ancestors: unknown[] = [],
 ): unknown {
   if (stored === ABSENT) return defaults;
-  if (defaults === ABSENT || defaults == null || stored == null || depth > MAX_DEPTH) return stored;
+  if (defaults === ABSENT || defaults == null || stored == null) return stored;
   if (isPlainObject(defaults) && isPlainObject(stored)) {
+    if (ancestors.includes(defaults)) return stored;
+    const above = [...ancestors, defaults];
     return mergeKeys(
       defaults,
       stored,
       (key) =>
-        withDefaults(own(defaults, key), own(stored, key), onMismatch, `${path}.${key}`, depth + 1),
+        withDefaults(own(defaults, key), own(stored, key), onMismatch, `${path}.${key}`, above),
     );
   }
   if (!onMismatch || kindOf(defaults) === kindOf(stored)) return stored;
@@ -46,13 +47,20 @@ export function withDefaults(
 }
 
 /** Combines two descendants of `base`, field by field. Where both changed one, `local` wins. */
-export function mergeChanges(base: unknown, local: unknown, remote: unknown, depth = 0): unknown {
+export function mergeChanges(
+  base: unknown,
+  local: unknown,
+  remote: unknown,
+  seen: Set<unknown> = new Set(),
+): unknown {
   if (deepEqual(base, remote)) return local;
-  if (depth < MAX_DEPTH && isPlainObject(base) && isPlainObject(local) && isPlainObject(remote)) {
+  // An object that is met again, as around a cycle, counts as one value.
+  if (!seen.has(local) && isPlainObject(base) && isPlainObject(local) && isPlainObject(remote)) {
+    seen.add(local);
     return mergeKeys(
       local,
       remote,
-      (key) => mergeChanges(own(base, key), own(local, key), own(remote, key), depth + 1),
+      (key) => mergeChanges(own(base, key), own(local, key), own(remote, key), seen),
     );
   }
   return deepEqual(base, local) ? remote : local;

@@ -2,15 +2,18 @@
 import { untracked } from "@preact/signals-core";
 import { getDefaultClient } from "@weft/query";
 import { runAction } from "../engine/actions.ts";
+import { after, isThenable } from "../engine/after.ts";
 import type { StoreEngine } from "../engine/store.ts";
 import { deepEqual, type Fields, isPlainObject } from "../state/containers.ts";
 import { type Codec, defaultCodec } from "./format.ts";
 import { mergeChanges, withDefaults } from "./merge.ts";
-import { type PersistSettings, type PersistStorage, resolveStorage } from "./storage.ts";
+import { listen, type PersistSettings, type PersistStorage, resolveStorage } from "./storage.ts";
 
 export interface PersisterOptions extends PersistSettings {
   key: string;
   codec?: Codec;
+  /** Each part is an object of fields, whatever `validate` says. */
+  holdsFields?: boolean;
   migrate?(state: Fields, version: number): unknown;
   validate?(value: unknown, name: string): boolean;
 }
@@ -31,6 +34,36 @@ interface Tracked extends Part {
 /** Work that yields what storage returns, and so is synchronous when the storage is. */
 type Steps = Generator<unknown, void, unknown>;
 
+const MAX_DELAY = 2 ** 31 - 1;
+
+function checkOptions({ key, version = 0, throttle = 0, timeout = 0 }: PersisterOptions): void {
+  if (typeof key !== "string" || !key) {
+    throw new TypeError(
+      `Cannot persist: "key" must be a non-empty string, received ${JSON.stringify(key)}`,
+    );
+  }
+  if (!Number.isSafeInteger(version)) {
+    throw new TypeError(
+      `Cannot persist "${key}": "version" must be an integer, received ${version}`,
+    );
+  }
+  for (const [name, delay] of Object.entries({ throttle, timeout })) {
+    if (delay >= 0 && delay <= MAX_DELAY) continue;
+    throw new RangeError(
+      `Cannot persist "${key}": "${name}" must be from 0 to ${MAX_DELAY} ms, received ${delay}`,
+    );
+  }
+}
+
+/** Turns the migration of a persister's only part into that of its whole state. */
+export function migratePart(
+  name: string,
+  migrate: ((value: unknown, version: number) => unknown) | undefined,
+): PersisterOptions["migrate"] {
+  const toState = (value: unknown) => value === undefined ? value : { [name]: value };
+  return migrate && ((state, version) => after(() => migrate(state[name], version), toState));
+}
+
 export class Persister {
   readonly #store: StoreEngine;
   readonly #options: PersisterOptions;
@@ -49,28 +82,22 @@ export class Persister {
   #throttle: ReturnType<typeof setTimeout> | undefined;
   #deadline: ReturnType<typeof setTimeout> | undefined;
   #stopListening: (() => void) | undefined;
+  #stopFlushing: (() => void) | undefined;
 
   constructor(store: StoreEngine, options: PersisterOptions) {
-    const { key, version = 0 } = options;
-    if (typeof key !== "string" || !key) {
-      throw new TypeError(
-        `Cannot persist: "key" must be a non-empty string, received ${JSON.stringify(key)}`,
-      );
-    }
-    if (!Number.isSafeInteger(version)) {
-      throw new TypeError(
-        `Cannot persist "${key}": "version" must be an integer, received ${version}`,
-      );
-    }
+    checkOptions(options);
     this.#store = store;
     this.#options = options;
     this.#storage = resolveStorage(options.storage);
     if (store.mode === "server") return;
-    this.#stopListening = this.#storage.subscribe?.(key, () => {
+    this.#stopListening = this.#storage.subscribe?.(options.key, () => {
       this.#isOutdated = true;
       this.#sync();
     });
-    if (options.throttle) globalThis.addEventListener?.("pagehide", this.#flush);
+    // A phone may end a hidden page without another event.
+    if (options.throttle) {
+      this.#stopFlushing = listen(["visibilitychange", "pagehide"], this.#flush);
+    }
     store.cleanups.add(this.close);
     this.#sync();
   }
@@ -110,7 +137,7 @@ export class Persister {
     if (!this.#store.cleanups.delete(this.close)) return;
     this.#closed = true;
     this.#stopListening?.();
-    globalThis.removeEventListener?.("pagehide", this.#flush);
+    this.#stopFlushing?.();
     clearTimeout(this.#deadline);
     this.#flush();
   };
@@ -141,9 +168,7 @@ export class Persister {
     for (let step = steps.next(); !step.done;) {
       let answer = step.value;
       try {
-        if (typeof (answer as PromiseLike<unknown>)?.then === "function") {
-          answer = await this.#inTime(answer);
-        }
+        if (isThenable(answer)) answer = await this.#inTime(answer);
       } catch (error) {
         step = steps.throw(error);
         continue;
@@ -237,18 +262,27 @@ export class Persister {
 
   /** Takes a part's stored value into memory, except where memory has changed since. */
   #receive(name: string, part: Tracked): void {
-    const { validate } = this.#options;
-    const report = (problem: string) => this.#report("read", new TypeError(problem));
-    let remote = part.defaults;
-    if (Object.hasOwn(this.#stored, name)) {
-      const value = this.#stored[name];
-      if (validate && !validate(value, name)) report(`"validate" refused ${name}`);
-      else remote = withDefaults(remote, value, validate ? undefined : report, name);
-    }
+    const remote = this.#storedValue(name, part.defaults);
     const local = part.read();
     const merged = mergeChanges(part.synced, local, remote);
     part.synced = remote;
     if (!deepEqual(merged, local)) part.write(merged);
+  }
+
+  /** What is usable of a part's stored value, with `defaults` for the rest. */
+  #storedValue(name: string, defaults: unknown): unknown {
+    if (!Object.hasOwn(this.#stored, name)) return defaults;
+    const { validate, holdsFields } = this.#options;
+    const value = this.#stored[name];
+    const report = (problem: string) => this.#report("read", new TypeError(problem));
+    try {
+      if (holdsFields && !isPlainObject(value)) report(`${name} must be an object`);
+      else if (validate && !validate(value, name)) report(`"validate" refused ${name}`);
+      else return withDefaults(defaults, value, validate ? undefined : report, name);
+    } catch (cause) {
+      this.#report("read", cause);
+    }
+    return defaults;
   }
 
   #report(action: string, cause: unknown): void {

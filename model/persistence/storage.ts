@@ -29,7 +29,7 @@ export type StorageChoice = "localStorage" | "sessionStorage" | PersistStorage |
 export interface PersistSettings {
   /** Default: `"localStorage"`. */
   storage?: StorageChoice;
-  /** The least time between two writes, in milliseconds. Default: 0. */
+  /** The wait between a change and its write, in milliseconds. Default: 0. */
   throttle?: number;
   /** How long an asynchronous storage may take to answer, in milliseconds. Default: 10,000. */
   timeout?: number;
@@ -50,6 +50,12 @@ export interface FieldPersistOptions<T> extends PersistSettings {
   serialize?(value: T): string;
   /** Reads what `serialize` made. */
   deserialize?(text: string): T;
+}
+
+/** Listens to the window, in a runtime that has one. Returns the way to stop. */
+export function listen(types: string[], listener: (event: Event) => void): () => void {
+  for (const type of types) globalThis.addEventListener?.(type, listener);
+  return () => types.forEach((type) => globalThis.removeEventListener?.(type, listener));
 }
 
 /** The browser's `localStorage` or `sessionStorage`, with the events that other tabs cause. */
@@ -74,8 +80,8 @@ export function createWebStorage(kind: "local" | "session"): PersistStorage {
         // `clear()` sends a null key.
         if (((event as { key?: string | null }).key ?? key) === key) listener();
       };
-      globalThis.addEventListener?.("storage", onStorage);
-      return () => globalThis.removeEventListener?.("storage", onStorage);
+      // A page in the back-forward cache hears nothing until it is shown again.
+      return listen(["storage", "pageshow"], onStorage);
     },
   };
 }

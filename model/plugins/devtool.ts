@@ -110,7 +110,8 @@ export function devtool(options: DevtoolOptions | void): PluginHooks {
       instance.$onAction(({ name, args }) => {
         // Subscribers hear when the outermost action ends, so that is the one to name.
         if (action) return;
-        action = { type: `${$name}/${name}`, args: json.encode(args) };
+        // Arguments never come back, so the events and elements among them are not kept.
+        action = { type: `${$name}/${name}`, args: new TaggedJson().encode(args) };
         queueMicrotask(() => action = undefined);
       });
       instance.$subscribe(() => {

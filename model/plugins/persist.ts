@@ -1,3 +1,4 @@
+import { modelOf } from "../engine/model.ts";
 import type { PluginHooks } from "../engine/plugin.ts";
 import type { StoreEngine } from "../engine/store.ts";
 import { Persister } from "../persistence/persister.ts";
@@ -28,14 +29,23 @@ export function persist(options: PersistOptions): PluginHooks {
   let persister: Persister;
   return {
     onInit(_, { store }) {
-      persister = new Persister(store as StoreEngine, { ...options });
+      persister = new Persister(store as StoreEngine, { ...options, holdsFields: true });
     },
     onModelInstance(instance) {
       const name = instance.$name;
       if (whitelist?.includes(name) === false || blacklist?.includes(name)) return;
+      const { blueprint, store } = modelOf(instance);
+      // A made-up name changes with the fields, and may be another model's on the next visit.
+      if (blueprint.unnamed) {
+        return store.report(
+          new TypeError(
+            `Cannot persist model "${name}": it must be given a "name", or be left out by "whitelist" or "blacklist"`,
+          ),
+        );
+      }
       persister.add(name, {
         read: () => instance.$rawState,
-        write: (state) => instance.$state = state as Fields ?? instance.$rawState,
+        write: (state) => instance.$state = state as Fields,
       });
       instance.$subscribe(() => persister.save());
     },

@@ -133,11 +133,15 @@ export function shallowEqual(a: object, b: object, same?: Equality): boolean {
     (Array.isArray(a) || sameItems(valueKeys(a), valueKeys(b)));
 }
 
-/** Equality by value. Beyond 64 levels, and so around a cycle, only identity counts. */
-export function deepEqual(a: unknown, b: unknown, levels = 64): boolean {
-  return Object.is(a, b) || levels > 0 && isContainer(a) && isContainer(b) &&
-      Object.getPrototypeOf(a) === Object.getPrototypeOf(b) &&
-      shallowEqual(a, b, (a, b) => deepEqual(a, b, levels - 1));
+/** Equality by value. A pair that is `met` again, as around a cycle, shows no new difference. */
+export function deepEqual(a: unknown, b: unknown, met?: Map<object, object[]>): boolean {
+  if (Object.is(a, b)) return true;
+  if (!isContainer(a) || !isContainer(b)) return false;
+  const partners = (met ??= new Map<object, object[]>()).get(a) ?? [];
+  if (partners.includes(b)) return true;
+  met.set(a, [...partners, b]);
+  return Object.getPrototypeOf(a) === Object.getPrototypeOf(b) &&
+    shallowEqual(a, b, (a, b) => deepEqual(a, b, met));
 }
 
 function refuseChange(): never {

@@ -37,16 +37,26 @@ const REWRITTEN = true;
 
 /** Counts writes. Signals that stand for "something changed" hold its value. */
 let clock = 0;
-let runningViews = 0;
+let isInView = false;
+
+function runAs<T>(view: boolean, run: () => T): T {
+  const outer = isInView;
+  isInView = view;
+  try {
+    return run();
+  } finally {
+    isInView = outer;
+  }
+}
 
 /** Runs `view`, refusing any write to state meanwhile. */
 export function readOnly<T>(view: () => T): T {
-  runningViews++;
-  try {
-    return view();
-  } finally {
-    runningViews--;
-  }
+  return runAs(true, view);
+}
+
+/** Runs work that may write even when a view has caused it, such as setting up a model. */
+export function outsideViews<T>(work: () => T): T {
+  return runAs(false, work);
 }
 
 export function liveOf(value: unknown): Live | undefined {
@@ -121,7 +131,7 @@ export abstract class StateNode<T extends object = object> implements Live, Pare
 
   /** Runs a change to the slots, and tells everything above. */
   write<R>(change: (items: T) => R): R {
-    if (runningViews) throw new TypeError("Cannot change state in a view: use an action");
+    if (isInView) throw new TypeError("Cannot change state in a view: use an action");
     return batch(() => {
       clock++;
       this.changes = REWRITTEN;

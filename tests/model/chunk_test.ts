@@ -128,6 +128,28 @@ describe("a chunk", () => {
     assertEquals([calls.length, disk.writes], [0, 0]);
   });
 
+  it("keeps no visitor's data when its module is first loaded during a server render", async () => {
+    const scope = { queryClient: new QueryClient({ mode: "server" }) };
+    await withGlobal(Symbol.for("weft.scope"), { getStore: () => scope }, async () => {
+      const { fetchUsers, calls } = setUp();
+      const refusal = fetchUsers(1);
+      assertEquals(calls.length, 0);
+      await assertRejects(() => refusal, Error, "in a server render");
+    });
+  });
+
+  it("fetches nothing after a reset that asks for no refetch", async () => {
+    const client = new QueryClient();
+    const uninstall = setDefaultClient(client);
+    const { chunk, fetchUsers, calls } = setUp();
+    fetchUsers.client.entry(fetchUsers.spec(1)).watch();
+    client.reset({ refetch: false });
+    await settled();
+    chunk.dispose();
+    uninstall();
+    assertEquals(calls.length, 0);
+  });
+
   it("names what is wrong with its config", () => {
     const cases: [object, string][] = [
       [{ initialState: { actions: 1 } }, "names must be unique"],

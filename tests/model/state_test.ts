@@ -132,6 +132,14 @@ describe("values that enter the state", () => {
     assertEquals([heard, model.$rawState.rows], [1, [{ box: { n: 2 } }]]);
   });
 
+  it("replace in a patch when they are live, and leave the row that was there alone", () => {
+    const model = modelWith({ rows: [{ id: 1 }, { id: 2 }], current: { id: 0 } });
+    model.$patch({ current: model.rows[0] });
+    model.$patch({ current: model.rows[1] });
+    assertEquals(model.$rawState.rows, [{ id: 1 }, { id: 2 }]);
+    assertStrictEquals(model.current, model.rows[1]);
+  });
+
   it("may have cycles", () => {
     type Tree = { name: string; parent?: Tree; children: Tree[] };
     const root: Tree = { name: "root", children: [] };

@@ -105,6 +105,42 @@ describe("a domain model", () => {
     post.$patch({ likes: 1 });
     assertEquals(heard, 2);
   });
+
+  it("tells nobody of a silent write to a query field, but of a plain one beside it", () => {
+    const post = createStore().getModel(
+      model({ title: "", tags: query<string[]>({ initialData: [], queryFn: () => [] }) }),
+    );
+    const observer = observeModel(post);
+    let heard = 0;
+    observer.subscribe(() => heard++);
+    post.$subscribe(() => heard++);
+    silent(() => post.tags.set(["a"]));
+    silent(() => post.tags.data.push("b"));
+    silent(() => post.tags.data = [...post.tags.data, "c"]);
+    assertEquals([heard, observer.get().tags.data], [0, ["a", "b", "c"]]);
+
+    const run = createStore().getActions(action(() => ({
+      beside(write: () => void) {
+        silent(() => post.title += "!");
+        write();
+      },
+    })));
+    run.beside(() => post.tags.set(["d"]));
+    run.beside(() => post.tags.data.push("e"));
+    assertEquals(heard, 4);
+  });
+
+  it("refuses a patch of a query field or a derived value, and applies none of it", () => {
+    const post = createStore().getModel(
+      model({ title: "", tags: query({ initialData: 0, queryFn: () => 1 }) }, { name: "post" }),
+    );
+    assertThrows(
+      () => post.$patch({ title: "Hi", tags: { data: 2 } }),
+      TypeError,
+      'Cannot patch state: "tags" of model "post" is read-only',
+    );
+    assertEquals(post.$rawState, { title: "" } as never);
+  });
 });
 
 describe("a persist field", () => {
