@@ -22,7 +22,6 @@ export type {
   DatabaseInstance,
   InstanceMethods,
   QueryFn,
-  TableClients,
 } from "./client/database_client.ts";
 export { diagnoseError, type Diagnostic, formatDiagnostic } from "./client/diagnostics.ts";
 export {
@@ -46,7 +45,6 @@ export type {
   FindOneOptions,
   GroupByOptions,
   Lock,
-  LockStrength,
   SelectOption,
   ShapeOptions,
   StreamOptions,
@@ -58,66 +56,38 @@ export type { TableClient } from "./client/table_client.ts";
 export {
   DataLossError,
   migrateDeploy,
-  type MigrateDeployOptions,
-  type MigrateDeployResult,
   migrateDev,
-  type MigrateDevOptions,
-  type MigrateDevResult,
   migrateStatus,
-  type MigrateStatusOptions,
-  type MigrateStatusResult,
   MigrationError,
   push,
-  type PushOptions,
-  type PushResult,
   type Snapshot,
 } from "./migrate/mod.ts";
-export type { DbHooks, DbPlugin, HookContext } from "./plugin/mod.ts";
 export { DbError } from "./postgres/db_error.ts";
 export { ConnectionError } from "./postgres/mod.ts";
-export type { Arithmetic, CreateData, KeyValues, NewValue, UpdateData } from "./query/data.ts";
+export type { Arithmetic, CreateData, UpdateData } from "./query/data.ts";
 export { QueryError, TenantError } from "./query/errors.ts";
 export type {
   ArrayFilter,
-  ColumnFilter,
   Conditions,
   EqualityFilter,
   Filter,
   JsonFilter,
-  KeysByName,
   LogicalFilter,
   ManyFilter,
   OneFilter,
   Skip,
   StringFilter,
-  TargetKey,
   ValueFilter,
   Where,
 } from "./query/filter.ts";
+export type { Group, Having, PerAggregate } from "./query/groups.ts";
 export type {
-  Average,
-  Group,
-  GroupSort,
-  Having,
-  NumericField,
-  PerAggregate,
-} from "./query/groups.ts";
-export type {
-  Absence,
-  Checked,
-  Chosen,
-  ChosenKeys,
-  Flat,
   Found,
   Include,
   IncludeMany,
   IncludeOne,
-  OptionOf,
   OrderBy,
-  PossibleKeys,
-  Related,
   Select,
-  Sort,
   SortOrder,
 } from "./query/shape.ts";
 export { skip } from "./query/skip.ts";

@@ -11,7 +11,10 @@ import type { SqlFragment } from "../sql/mod.ts";
 import type { Tables } from "../table/mod.ts";
 import type { TableClient } from "./table_client.ts";
 
-/** A client for each table. */
+/**
+ * A client for each table.
+ * @internal
+ */
 export type TableClients<S extends Tables> = { readonly [K in keyof S]: TableClient<S, K> };
 
 /** What every client has besides its tables. */

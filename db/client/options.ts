@@ -35,7 +35,10 @@ export interface ShapeOptions<
   include?: Checked<Included, Include<S, K>> | undefined;
 }
 
-/** The strength of a row lock, as in `FOR UPDATE`. */
+/**
+ * The strength of a row lock, as in `FOR UPDATE`.
+ * @internal
+ */
 export type LockStrength = "update" | "no key update" | "share" | "key share";
 
 /** A row lock. `skipLocked` passes over rows that are locked, and `noWait` fails on them. */

@@ -9,7 +9,10 @@ export type Arithmetic<Value> =
   | { multiply: Value }
   | { divide: Value };
 
-/** What an update may give a column. */
+/**
+ * What an update may give a column.
+ * @internal
+ */
 export type NewValue<C extends AnyColumn> =
   | C["$value"]
   | SqlFragment
@@ -34,7 +37,10 @@ export type UpdateData<T extends Table> = {
   [Field in keyof T["columns"]]?: NewValue<T["columns"][Field]>;
 };
 
-/** The values of some of a row's fields. */
+/**
+ * The values of some of a row's fields.
+ * @internal
+ */
 export type KeyValues<T extends Table> = {
   [Field in keyof T["columns"]]?: T["columns"][Field]["$value"];
 };

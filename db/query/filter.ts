@@ -77,15 +77,24 @@ export type Filter<Value> =
     : [Value] extends [readonly (infer Item)[] | null] ? ArrayFilter<Item>
     : ValueFilter<Value>);
 
-/** The filter of one column. An object for a jsonb column must be inside an operator. */
+/**
+ * The filter of one column. An object for a jsonb column must be inside an operator.
+ * @internal
+ */
 export type ColumnFilter<C extends AnyColumn> = "json" extends C["$traits"]
   ? JsonFilter<C["$value"]> | string | number | boolean | null | Skip
   : Filter<C["$value"]>;
 
-/** The keys of `tables` by their tables' database names. */
+/**
+ * The keys of `tables` by their tables' database names.
+ * @internal
+ */
 export type KeysByName<S extends Tables> = { [K in keyof S as S[K]["table"]["name"]]: K };
 
-/** The key in `tables` of a relation's target. */
+/**
+ * The key in `tables` of a relation's target.
+ * @internal
+ */
 export type TargetKey<S extends Tables, R extends Relation> =
   & KeysByName<S>[ReturnType<R["target"]>["name"] & keyof KeysByName<S>]
   & keyof S;

@@ -3,7 +3,10 @@ import type { AnyColumn, Table } from "../table/mod.ts";
 import type { ColumnFilter, Filter } from "./filter.ts";
 import type { ChosenKeys, Flat, SortOrder } from "./shape.ts";
 
-/** The fields that can be summed and averaged. */
+/**
+ * The fields that can be summed and averaged.
+ * @internal
+ */
 export type NumericField<T extends Table> = {
   [Field in keyof T["columns"]]: "json" extends T["columns"][Field]["$traits"] ? never
     : "decimal" extends T["columns"][Field]["$traits"] ? Field
@@ -11,7 +14,10 @@ export type NumericField<T extends Table> = {
     : never;
 }[keyof T["columns"]];
 
-/** The mean of a column: a string of digits for decimals and bigints, and otherwise a number. */
+/**
+ * The mean of a column: a string of digits for decimals and bigints, and otherwise a number.
+ * @internal
+ */
 export type Average<C extends AnyColumn> = C["$value"] extends number | null ? number : string;
 
 /** Something for each aggregate of each column that has it. */
@@ -39,7 +45,10 @@ export type Having<T extends Table, By extends keyof T["columns"]> =
     _max?: { [Field in keyof T["columns"]]?: ColumnFilter<T["columns"][Field]> };
   };
 
-/** Directions for groups: by the fields of `by`, and by aggregates. */
+/**
+ * Directions for groups: by the fields of `by`, and by aggregates.
+ * @internal
+ */
 export type GroupSort<T extends Table, By extends keyof T["columns"]> =
   & { [Field in By]?: SortOrder }
   & PerAggregate<T, SortOrder>;

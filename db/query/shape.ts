@@ -5,7 +5,10 @@ import type { TargetKey, Where } from "./filter.ts";
 /** A direction. NULLs come last going up and first going down, unless `nulls` says otherwise. */
 export type SortOrder = "asc" | "desc" | { sort: "asc" | "desc"; nulls?: "first" | "last" };
 
-/** Directions by field, in order of precedence. */
+/**
+ * Directions by field, in order of precedence.
+ * @internal
+ */
 export type Sort<T extends Table> = { [Field in keyof T["columns"]]?: SortOrder };
 
 /** An order: one object, or a list of them. */
@@ -49,33 +52,52 @@ export type Include<S extends Tables, K extends keyof S> = [keyof S[K]["relation
 /**
  * Infers `Given` from an argument but checks the argument against `Shape`. A constraint would let
  * unknown keys through.
+ * @internal
  */
 export type Checked<Given, Shape> = [Given] extends [never] ? Given : Shape;
 
-/** The keys of a `select` or `include` that are certain to be on. */
+/**
+ * The keys of a `select` or `include` that are certain to be on.
+ * @internal
+ */
 export type ChosenKeys<Choices> = {
   [Key in keyof Choices]-?: Choices[Key] extends true | object ? Key : never;
 }[keyof Choices];
 
-/** The keys of a `select` or `include` that may be on. */
+/**
+ * The keys of a `select` or `include` that may be on.
+ * @internal
+ */
 export type PossibleKeys<Choices> = {
   [Key in keyof Choices]-?: Choices[Key] extends false | undefined ? never : Key;
 }[keyof Choices];
 
-/** An intersection as one object type. */
+/**
+ * An intersection as one object type.
+ * @internal
+ */
 export type Flat<T> = { [Key in keyof T]: T[Key] } & unknown;
 
-/** What the choices keep of `All`. One that is only known to be a boolean is optional. */
+/**
+ * What the choices keep of `All`. One that is only known to be a boolean is optional.
+ * @internal
+ */
 export type Chosen<All, Choices> =
   & Pick<All, ChosenKeys<Choices> & keyof All>
   & Partial<Pick<All, Exclude<PossibleKeys<Choices>, ChosenKeys<Choices>> & keyof All>>;
 
-/** One option of an included relation, or undefined. */
+/**
+ * One option of an included relation, or undefined.
+ * @internal
+ */
 export type OptionOf<Options, Name extends string> = Options extends object
   ? Name extends keyof Options ? Options[Name] : undefined
   : undefined;
 
-/** Null if a to-one relation can give no row: its key is nullable or not here, or it is filtered. */
+/**
+ * Null if a to-one relation can give no row: its key is nullable or not here, or it is filtered.
+ * @internal
+ */
 export type Absence<Fields extends Columns, R extends Relation, Options> =
   R["fields"][number] extends keyof Fields
     ? OptionOf<Options, "where"> extends undefined
@@ -83,7 +105,10 @@ export type Absence<Fields extends Columns, R extends Relation, Options> =
     : null
     : null;
 
-/** The value of one included relation. */
+/**
+ * The value of one included relation.
+ * @internal
+ */
 export type Related<S extends Tables, K extends keyof S, R extends Relation, Options> =
   R["kind"] extends "many"
     ? Found<S, TargetKey<S, R>, OptionOf<Options, "select">, OptionOf<Options, "include">>[]
