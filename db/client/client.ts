@@ -2,6 +2,7 @@ import type { QueryOptions, QueryResult, TransactionOptions } from "../postgres/
 import { describe, QueryError, TenantError } from "../query/errors.ts";
 import type { TenantId } from "../query/statement.ts";
 import { SqlFragment } from "../sql/mod.ts";
+import { isStorable } from "../sql/quote.ts";
 import type { ResolvedSchema, ResolvedTable } from "../table/resolved.ts";
 import type { Session } from "./session.ts";
 import { TableWriter } from "./writes.ts";
@@ -54,9 +55,19 @@ export class Client {
   }
 
   withTenant(id: TenantId): unknown {
-    const isId = typeof id === "string" ? id !== "" : typeof id === "bigint" || Number.isFinite(id);
+    if (!this.#session.shared.schema.tenants) {
+      throw new TenantError("Cannot use tenant: a table must have a d.tenant column, but none has");
+    }
+    // Text that cannot be sent would leave a transaction's earlier tenant in force.
+    const isId = typeof id === "string"
+      ? id !== "" && isStorable(id)
+      : typeof id === "bigint" || Number.isFinite(id);
     if (!isId) {
-      const received = id === "" ? "an empty string" : describe(id);
+      const received = typeof id !== "string"
+        ? describe(id)
+        : id === ""
+        ? "an empty string"
+        : "text that Postgres cannot store";
       throw new TenantError(`Cannot use tenant: it needs an id, received ${received}`);
     }
     return this.#session.shared.clientOf(this.#session.with({ scope: { tenant: id } }));

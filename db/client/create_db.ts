@@ -2,6 +2,8 @@ import { createSnapshot } from "../migrate/create_snapshot.ts";
 import type { Snapshot } from "../migrate/snapshot.ts";
 import type { DbPlugin } from "../plugin/plugin.ts";
 import { createPool, type PoolOptions } from "../postgres/mod.ts";
+import { describe } from "../query/errors.ts";
+import { assertKnownOptions } from "../table/known_options.ts";
 import type { Casing, Tables } from "../table/mod.ts";
 import { resolveSchema } from "../table/resolve.ts";
 import { Client } from "./client.ts";
@@ -44,13 +46,13 @@ const INSTANCE_MEMBERS = ["queryFn", "snapshot", "pool", "isHealthy", "close"];
 
 /** Makes a client. It connects on first use, and throws at once if the tables conflict. */
 export function createDb<S extends Tables>(options: DbOptions<S>): DatabaseInstance<S> {
-  const unknown = Object.keys(options).find((name) => !OPTIONS.includes(name));
-  if (unknown) {
+  assertKnownOptions("create client", options, OPTIONS);
+  const { url, tables, casing, log, plugins = [], rowLevelSecurity = false } = options;
+  if (log !== undefined && typeof log !== "function") {
     throw new TypeError(
-      `Cannot create client: the options are ${OPTIONS.join(", ")}, received "${unknown}"`,
+      `Cannot create client: "log" must be a function, received ${describe(log)}`,
     );
   }
-  const { url, tables, casing, log, plugins = [], rowLevelSecurity = false } = options;
   const schema = resolveSchema(tables, { casing });
   for (const key of schema.tables.keys()) {
     if (!(key in Client.prototype) && !INSTANCE_MEMBERS.includes(key)) continue;

@@ -11,7 +11,7 @@ import type { Outcome, Write } from "./write.ts";
 export async function createRows(write: Write, rows: Fields[], skip: unknown): Promise<Outcome> {
   const { session, table, returning } = write;
   const onConflict = booleanOf(table, "skipDuplicates", skip ?? false) ? "ignore" : undefined;
-  await write.admitRows(rows);
+  await write.admitRows(rows, onConflict ? "maybe new" : "new");
   return await write.run(insertRows(table, session.scope, { rows, onConflict, returning }));
 }
 
@@ -28,7 +28,7 @@ export async function upsertRow(write: Write, options: Fields): Promise<Outcome>
     }
     row[field] = value;
   }
-  await write.admitRows([row]);
+  await write.admitRows([row], "maybe new");
   await write.hook("beforeUpdate", where, set);
   await write.admitChanges([set]);
   const onConflict = { key, set };
@@ -52,7 +52,7 @@ export async function upsertRows(write: Write, options: Fields): Promise<Outcome
   let copy = options.update === undefined
     ? givenColumns(table, rows).filter((column) => !fixed.includes(column))
     : columnsIn("update", options.update);
-  await write.admitRows(rows);
+  await write.admitRows(rows, "maybe new");
   if (hooks.beforeUpdate) copy = await runUpdateHooks(write, key, rows, copy);
 
   const gap = copy.find(({ field }) => rows.some((row) => row[field] === undefined));

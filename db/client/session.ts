@@ -10,7 +10,7 @@ import type { Fields } from "../query/input.ts";
 import type { Scope, Statement } from "../query/statement.ts";
 import type { ResolvedSchema } from "../table/resolved.ts";
 import type { HookTable } from "./hooks.ts";
-import { applyScope, assertPoliciesApply } from "./row_security.ts";
+import { applyScope, assertPoliciesApply, queryInScope, streamInScope } from "./row_security.ts";
 import { translateError } from "./translate_error.ts";
 
 /** What all clients that come from one `createDb` share. */
@@ -65,8 +65,12 @@ export class Session implements SessionState {
   }
 
   /** Runs a statement that a replica may answer. */
-  read(statement: Statement, signal: Signal): Promise<QueryResult<Fields>> {
-    return this.run(statement.text, statement.params, this.#options(signal, true), statement);
+  read(
+    statement: Statement,
+    signal: Signal,
+    params: readonly unknown[] = statement.params,
+  ): Promise<QueryResult<Fields>> {
+    return this.run(statement.text, params, this.#options(signal, true), statement);
   }
 
   write(statement: Statement, signal: Signal): Promise<QueryResult<Fields>> {
@@ -99,11 +103,8 @@ export class Session implements SessionState {
     options: QueryOptions | undefined,
   ): Promise<QueryResult<Row>> {
     await this.#checkRole();
-    // Clients of different scopes may share a transaction, so each statement brings its own.
-    const inScope = async (transaction: Queryable) => {
-      const applied = applyScope(transaction, this.scope);
-      return (await Promise.all([applied, transaction.query<Row>(text, params, options)]))[1];
-    };
+    const inScope = (transaction: Queryable) =>
+      queryInScope<Row>(transaction, this.scope, text, params, options);
     if (this.transaction) return await inScope(this.transaction);
     if (this.scope === "shared") return await this.shared.pool.query(text, params, options);
     return await this.shared.pool.transaction(inScope, { signal: options?.signal });
@@ -143,10 +144,12 @@ export class Session implements SessionState {
     const options = this.#options(signal, true);
     log?.(text);
     try {
-      if (rowLevelSecurity) await this.#checkRole();
-      if (!rowLevelSecurity || this.transaction) {
-        if (rowLevelSecurity) await applyScope(this.transaction!, this.scope);
+      if (!rowLevelSecurity) {
         return yield* (this.transaction ?? pool).stream<Fields>(text, params, options);
+      }
+      await this.#checkRole();
+      if (this.transaction) {
+        return yield* streamInScope<Fields>(this.transaction, this.scope, text, params, options);
       }
       const connection = await pool.reserve({ signal });
       try {

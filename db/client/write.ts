@@ -5,7 +5,7 @@ import { arrayOf, columnOf, type Fields } from "../query/input.ts";
 import { Projection } from "../query/projection.ts";
 import type { Statement } from "../query/statement.ts";
 import { tenantOf } from "../query/tenant.ts";
-import { claimRows, parentChecks } from "../query/tenant_writes.ts";
+import { claimRows, parentChecks, type RowKind } from "../query/tenant_writes.ts";
 import { SqlFragment } from "../sql/mod.ts";
 import { runValidator, type ValidatorIssue } from "../table/json_validator.ts";
 import type { ResolvedTable } from "../table/resolved.ts";
@@ -74,8 +74,8 @@ export class Write {
 
   /** A copy of the caller's data, which hooks and the tenant may then change. */
   copy(name: string, data: unknown): Fields {
-    // A promise that was not awaited would pass for an update of nothing.
-    if (typeof data !== "object" || !data || Array.isArray(data) || data instanceof Promise) {
+    // A Map, a FormData or a promise that was not awaited would pass for an update of nothing.
+    if (Object.prototype.toString.call(data) !== "[object Object]") {
       refuse(this.table, `"${name}" must be an object of fields, received ${describe(data)}`);
     }
     return Object.assign(Object.create(NOTHING), data);
@@ -92,21 +92,21 @@ export class Write {
   }
 
   /** Readies new rows: hooks first, so that what they add is checked too. */
-  async admitRows(rows: readonly Fields[]): Promise<void> {
+  async admitRows(rows: readonly Fields[], kind: Exclude<RowKind, "change">): Promise<void> {
     if (this.session.hooks.beforeCreate) {
       for (const row of rows) await this.hook("beforeCreate", row);
     }
-    await this.#admit(rows, true);
+    await this.#admit(rows, kind);
   }
 
   async admitChanges(changes: readonly Fields[]): Promise<void> {
-    await this.#admit(changes, false);
+    await this.#admit(changes, "change");
   }
 
-  async #admit(rows: readonly Fields[], isNew: boolean): Promise<void> {
+  async #admit(rows: readonly Fields[], kind: RowKind): Promise<void> {
     const { session, table } = this;
     for (const row of rows) for (const field in row) columnOf(table, field);
-    claimRows(table, session.scope, rows, isNew);
+    claimRows(table, session.scope, rows, kind !== "change");
     for (const column of table.columns) {
       const { field, meta: { validator } } = column;
       if (!validator) continue;
@@ -121,7 +121,7 @@ export class Write {
         row[field] = result.value;
       }
     }
-    for (const { link, statement } of parentChecks(table, session.scope, rows, isNew)) {
+    for (const { link, statement } of parentChecks(table, session.scope, rows, kind)) {
       const { rows: strays } = await session.write(statement, this.signal);
       if (strays.length > 0) throw missingParent(table, link);
     }
@@ -141,7 +141,7 @@ export class Write {
       return { rows: pages.length === 1 ? pages[0] : pages.flat(), count };
     };
     if (statements.length <= 1 && !verify) return await runAll(this.session);
-    return await this.session.atomically(runAll);
+    return await this.session.atomically(runAll, { signal: this.signal });
   }
 
   /** Runs the after hooks, and gives the rows the shape that the caller asked for. */

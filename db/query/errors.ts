@@ -30,7 +30,10 @@ export function refuse(table: ResolvedTable, problem: string): never {
 /** Describes a wrong argument. A string may be a secret, so only names are ever quoted. */
 export function describe(value: unknown): string {
   if (Array.isArray(value)) return "an array";
-  if (typeof value === "object" && value !== null) return "an object";
+  if (typeof value === "object" && value !== null) {
+    const tag = Object.prototype.toString.call(value).slice("[object ".length, -1);
+    return tag === "Object" ? "an object" : `an instance of ${tag}`;
+  }
   if (typeof value === "string" || typeof value === "function") return `a ${typeof value}`;
   return String(value);
 }

@@ -1,5 +1,5 @@
 // The one statement that loads a relation for any number of parents.
-import { type ResolvedRelation, uniqueKeysOf } from "../table/resolved.ts";
+import { type ResolvedColumn, type ResolvedRelation, uniqueKeysOf } from "../table/resolved.ts";
 import { castType, familyOf, isPrimitiveKey } from "./column_sql.ts";
 import { countOf } from "./input.ts";
 import { orderClause, sortTerms, withTieBreak } from "./order_by.ts";
@@ -45,11 +45,11 @@ export function includeQuery(inclusion: Inclusion, scope: Scope): IncludeQuery {
 
   // Keys travel as text and Postgres compares them, which is right for every type.
   const arrays = keyParams.map((values) => `${statement.bind(values)}::text[]`);
-  const names = columns.map((_, at) => `k${at}`);
-  const keys = `unnest(${arrays.join(", ")}) WITH ORDINALITY "#keys" (${names.join(", ")}, n)`;
+  const names = columns.map((_, at) => `"#k${at}"`);
+  const keys = `unnest(${arrays.join(", ")}) WITH ORDINALITY "#keys" (${names.join(", ")}, "#n")`;
   const holder = through ? statement.alias() : from;
   let match = targetColumns
-    .map(({ quoted }, at) => `${holder}.${quoted} = "#keys".k${at}::${castType(columns[at])}`)
+    .map(({ quoted }, at) => `${holder}.${quoted} = ${names[at]}::${castType(columns[at])}`)
     .join(" AND ");
   if (through) {
     // EXISTS, not a join: a pair that the join table holds twice still gives one row.
@@ -58,19 +58,19 @@ export function includeQuery(inclusion: Inclusion, scope: Scope): IncludeQuery {
     match = `EXISTS (SELECT 1 FROM ${relation.target.quoted} ${holder} WHERE ${visible})`;
   }
   condition = and(match, condition);
-  const parent = projection.needExpression('"#keys".n::integer');
+  const parent = projection.needExpression('"#n"::integer');
   const joined = () => `SELECT ${projection.list} FROM ${keys}, ${from}${whereClause(condition)}`;
 
   if (!isSliced) {
     statement.finish(joined() + order);
-  } else if (isIndexed(relation)) {
+  } else if (isIndexed(relation, scope)) {
     // One short index scan for each parent, however many rows it has.
     const slice = `LIMIT ${statement.bind(limit ?? null)} OFFSET ${statement.bind(offset)}`;
     const rows = `SELECT ${projection.list} FROM ${from} WHERE ${condition}${order} ${slice}`;
     statement.finish(`SELECT "#rows".* FROM ${keys}, LATERAL (${rows}) "#rows"`);
   } else {
     // With no index, that would read the table once for each parent. Ranking reads it once.
-    const rank = projection.needExpression(`row_number() OVER (PARTITION BY "#keys".n${order})`);
+    const rank = projection.needExpression(`row_number() OVER (PARTITION BY "#n"${order})`);
     const last = limit === undefined ? "" : `"${rank}" <= ${statement.bind(offset + limit)}`;
     const slice = and(`"${rank}" > ${statement.bind(offset)}`, last);
     statement.finish(`SELECT * FROM (${joined()}) "#rows" WHERE ${slice} ORDER BY "${rank}"`);
@@ -78,7 +78,13 @@ export function includeQuery(inclusion: Inclusion, scope: Scope): IncludeQuery {
   return { statement, keyParams, parent, byValue };
 }
 
-function isIndexed({ target, targetColumns }: ResolvedRelation): boolean {
+/** Whether an index leads to one parent's rows. One that leads to all of its tenant's does not. */
+function isIndexed({ target, targetColumns }: ResolvedRelation, scope: Scope): boolean {
+  const isTenant = ({ meta }: ResolvedColumn) => meta.tenant;
+  const skipsTenant = !targetColumns.every(isTenant) &&
+    (typeof scope === "object" || targetColumns.some(isTenant));
   return [...uniqueKeysOf(target), ...target.indexes.filter(({ where }) => !where)]
-    .some(({ columns }) => targetColumns.includes(columns[0]));
+    .some(({ columns }) =>
+      targetColumns.includes(columns[skipsTenant && isTenant(columns[0]) ? 1 : 0])
+    );
 }

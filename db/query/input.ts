@@ -42,7 +42,9 @@ export function countOf(table: ResolvedTable, name: string, value: unknown): num
 export function optionsOf(table: ResolvedTable, value: unknown, known: readonly string[]): Fields {
   const options = objectOf(table, "options", value);
   for (const name in options) {
-    if (!known.includes(name)) refuseName(table, "option", name, known);
+    if (!known.includes(name)) {
+      refuseName(table, "option", name, known, ` among ${known.join(", ")}`);
+    }
   }
   return options;
 }

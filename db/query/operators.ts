@@ -75,7 +75,12 @@ function operator(operand: Operand, name: string, value: unknown, insensitive: b
   const { statement, table, column, sql } = operand;
   const label = `${column.field}.${name}`;
   if (name === "equals") return equals(operand, value, insensitive);
-  if (name === "not") return `NOT (${equals(operand, value, insensitive)})`;
+  if (name === "not") {
+    if (isPlainObject(value) && familyOf(column) !== "json" && column.meta.kind !== "custom") {
+      refuse(table, `"${label}" must be a value; to negate operators, put them inside NOT`);
+    }
+    return `NOT (${equals(operand, value, insensitive)})`;
+  }
   if (value === null) refuse(table, `"${label}" must not be null; use isNull`);
   switch (name) {
     case "isNull":
@@ -97,7 +102,7 @@ function operator(operand: Operand, name: string, value: unknown, insensitive: b
       return `${sql} ? ${statement.bind(value, column)}`;
   }
   if (Object.hasOwn(SYMBOLS, name)) return compare(operand, SYMBOLS[name], value, insensitive);
-  if (familyOf(column) === "json") return `${sql} @> ${statement.value(value, column)}`;
+  if (familyOf(column) === "json") return `${sql} @> ${placeholder(operand, value)}`;
   if (typeof value !== "string") {
     refuse(table, `"${label}" must be a string, received ${describe(value)}`);
   }
@@ -115,8 +120,25 @@ function asText({ column, sql }: Operand): string {
   return familyOf(column) === "text" ? sql : `${sql}::text`;
 }
 
+function placeholder({ statement, table, column }: Operand, value: unknown): string {
+  // JSON drops such a property, and `contains: {}` matches every object.
+  if (typeof value === "object" && holdsUndefined(value)) {
+    refuse(table, `the value for "${column.field}" must not hold undefined`);
+  }
+  return statement.value(value, column);
+}
+
+function holdsUndefined(value: unknown): boolean {
+  const found = new Set([value]);
+  for (const part of found) {
+    if (!Array.isArray(part) && !isPlainObject(part)) continue;
+    for (const inner of Object.values(part)) found.add(inner);
+  }
+  return found.has(undefined);
+}
+
 function compare(operand: Operand, symbol: string, value: unknown, insensitive: boolean): string {
-  const right = operand.statement.value(value, operand.column);
+  const right = placeholder(operand, value);
   return insensitive
     ? `lower(${asText(operand)}) ${symbol} lower(${right})`
     : `${operand.sql} ${symbol} ${right}`;

@@ -1,12 +1,20 @@
 // Keeps what a tenant writes inside that tenant: the row itself, and the rows that it refers to.
 import { SqlFragment } from "../sql/mod.ts";
-import type { Link, ResolvedColumn, ResolvedTable } from "../table/resolved.ts";
-import { castType } from "./column_sql.ts";
+import {
+  leadsToOneRow,
+  type Link,
+  type ResolvedColumn,
+  type ResolvedTable,
+} from "../table/resolved.ts";
+import { castType, isPrimitiveKey } from "./column_sql.ts";
 import { TenantError } from "./errors.ts";
 import { type Fields, isPlainObject } from "./input.ts";
 import { and, type Scope, Statement } from "./statement.ts";
 import { tenantCondition, tenantOf } from "./tenant.ts";
-import { fixedColumn } from "./unique_key.ts";
+import { fixedColumn, isKeyValue } from "./unique_key.ts";
+
+/** Rows that are inserted unless the write fails, rows that a conflict may drop, or changes. */
+export type RowKind = "new" | "maybe new" | "change";
 
 /** A statement that returns a row if a reference along `link` leads out of the tenant. */
 export interface ParentCheck {
@@ -55,13 +63,15 @@ export function parentChecks(
   table: ResolvedTable,
   scope: Scope,
   rows: readonly Fields[],
-  isNew: boolean,
+  kind: RowKind,
 ): ParentCheck[] {
   if (typeof scope === "string") return [];
+  const isNew = kind !== "change";
   const fixed = fixedColumn(table, scope);
   return table.links.filter((link) => needsCheck(table, link)).flatMap((link) => {
-    const keys = rows.map((row) => keyOf(table, link, row, isNew, fixed, scope.tenant))
+    let keys = rows.map((row) => keyOf(table, link, row, isNew, fixed, scope.tenant))
       .filter((key) => key !== undefined);
+    if (kind === "new" && link.target === table) keys = withoutOwnKeys(link, rows, keys);
     if (keys.length === 0) return [];
     const statement = new Statement(table, scope);
     const parent = statement.alias();
@@ -79,6 +89,17 @@ export function parentChecks(
     );
     return [{ link, statement }];
   });
+}
+
+/** New rows may refer to each other. Were such a key another tenant's, the insert would fail. */
+function withoutOwnKeys(link: Link, rows: readonly Fields[], keys: unknown[][]): unknown[][] {
+  if (!leadsToOneRow(link) || !link.targetColumns.every(isPrimitiveKey)) return keys;
+  const textOf = (key: readonly unknown[]) => JSON.stringify(key.map(String));
+  const own = new Set(
+    rows.map((row) => link.targetColumns.map(({ field }) => row[field]))
+      .filter((key) => key.every(isKeyValue)).map(textOf),
+  );
+  return keys.filter((key) => !own.has(textOf(key)));
 }
 
 /** Refuses to change part of a key that needs a check: new and old parts could name any row. */

@@ -82,14 +82,18 @@ function related(
   depth: number,
 ): string {
   const known = relation.kind === "many" ? ["some", "every", "none"] : ["is", "isNot"];
+  const choices = relation.kind === "many" ? '"some", "every" or "none"' : '"is" or "isNot"';
   const quantifiers = Object.entries(objectOf(table, relation.name, filter));
   if (quantifiers.length === 0) {
-    refuse(table, `the condition on "${relation.name}" must have one of ${known.join(", ")}`);
+    refuse(table, `the condition on "${relation.name}" must have ${choices}`);
   }
   let result = "";
   for (const [name, where] of quantifiers) {
     if (!known.includes(name)) {
-      refuse(table, `a condition on "${relation.name}" is ${known.join(", ")}, received "${name}"`);
+      refuse(
+        table,
+        `a condition on "${relation.name}" must be inside ${choices}, received "${name}"`,
+      );
     }
     if (where === undefined) refuseUndefined(table, `${relation.name}.${name}`);
     if (where === skip) continue;

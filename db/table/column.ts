@@ -1,6 +1,7 @@
 import type { SqlFragment } from "../sql/mod.ts";
-import type { ReferenceOptions, TableRef } from "./constraints.ts";
+import { KEY_OPTIONS, type ReferenceOptions, type TableRef } from "./constraints.ts";
 import type { JsonValidator } from "./json_validator.ts";
+import { assertKnownOptions } from "./known_options.ts";
 
 /** The builder that made a column. */
 export type ColumnKind =
@@ -158,6 +159,7 @@ export class Column<out Value, Traits extends ColumnTrait = never> {
 
   /** Adds a foreign key, to the table's primary key unless `column` names another field. */
   references(table: TableRef, options: ReferenceOptions = {}): Column<Value, Traits> {
+    assertKnownOptions("define foreign key", options, [...KEY_OPTIONS, "column"]);
     return this.#with({ references: { ...options, table } });
   }
 

@@ -1,6 +1,7 @@
 import { Column, type ColumnKind, type ColumnMeta, type ColumnTrait } from "./column.ts";
-import type { KeyOptions } from "./constraints.ts";
+import { KEY_OPTIONS, type KeyOptions } from "./constraints.ts";
 import type { JsonValidator } from "./json_validator.ts";
+import { assertKnownOptions } from "./known_options.ts";
 import { type FieldsWith, isTable, type Table } from "./table.ts";
 
 /** Options of `d.timestamp`. */
@@ -107,7 +108,9 @@ function decimal(precision?: number, scale?: number): Column<string, "decimal"> 
   return column("decimal", `numeric(${precision},${scale})`, { precision, scale });
 }
 
-function timestamp({ precision = 3, withTimeZone = true }: TimestampOptions = {}): Column<Date> {
+function timestamp(options: TimestampOptions = {}): Column<Date> {
+  assertKnownOptions("define timestamp column", options, ["precision", "withTimeZone"]);
+  const { precision = 3, withTimeZone = true } = options;
   const digits = inRange("precision", precision, 0, 6);
   const zone = withTimeZone ? "with" : "without";
   return column("timestamp", `timestamp(${digits}) ${zone} time zone`, { precision });
@@ -136,6 +139,7 @@ function jsonb<Value>(options: JsonOptions<Value> = {}): Column<Value, "json"> {
       "Cannot define jsonb column: it takes { validator }, a function or a Standard Schema",
     );
   }
+  assertKnownOptions("define jsonb column", options, ["validator"]);
   return column("jsonb", "jsonb", { validator });
 }
 
@@ -145,6 +149,7 @@ function tenant<T extends Table>(tenants: T, options?: KeyOptions): Column<KeyVa
       "Cannot define tenant column: it needs a table whose primary key is one column",
     );
   }
+  assertKnownOptions("define tenant column", options ?? {}, KEY_OPTIONS);
   const key = tenants.columns[tenants.primaryKey[0]].meta;
   const plain = key.kind === "serial" ? "integer" : key.kind === "bigserial" ? "bigint" : undefined;
   const { length, precision, scale, enumName, enumValues } = key;

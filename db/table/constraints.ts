@@ -1,4 +1,5 @@
 import type { SqlFragment } from "../sql/mod.ts";
+import { assertKnownOptions } from "./known_options.ts";
 
 /**
  * A function that returns a table, such as `() => users`. Its result is checked at run time only,
@@ -18,6 +19,8 @@ export interface KeyOptions {
   /** `"no action"` by default. */
   readonly onUpdate?: ReferentialAction;
 }
+
+export const KEY_OPTIONS = ["name", "onDelete", "onUpdate"] as const;
 
 /** Options of a column's foreign key. */
 export interface ReferenceOptions extends KeyOptions {
@@ -86,6 +89,7 @@ export function index<const Field extends string>(
   fields: Field | readonly Field[],
   options: IndexOptions = {},
 ): IndexDefinition<Field> {
+  assertKnownOptions("define index", options, ["name", "unique", "where", "using"]);
   return { ...options, fields: listOf(fields) };
 }
 
@@ -94,6 +98,7 @@ export function unique<const Field extends string>(
   fields: Field | readonly Field[],
   options: { readonly name?: string } = {},
 ): UniqueDefinition<Field> {
+  assertKnownOptions("define unique constraint", options, ["name"]);
   return { ...options, fields: listOf(fields) };
 }
 
@@ -108,5 +113,6 @@ export function foreignKey<const Field extends string>(
   table: TableRef,
   options: ForeignKeyOptions = {},
 ): ForeignKeyDefinition<Field> {
+  assertKnownOptions("define foreign key", options, [...KEY_OPTIONS, "references"]);
   return { ...options, fields: listOf(fields), table };
 }

@@ -1,7 +1,9 @@
-import { listOf, type ReferentialAction, type TableRef } from "./constraints.ts";
+import { KEY_OPTIONS, listOf, type ReferentialAction, type TableRef } from "./constraints.ts";
+import { assertKnownOptions } from "./known_options.ts";
 import { objectName } from "./names.ts";
 import type { Relation, RelationOptions, Tables } from "./relation.ts";
 import {
+  leadsToOneRow,
   type Link,
   namesOf,
   refuseTable,
@@ -9,6 +11,7 @@ import {
   type ResolvedRelation,
   type ResolvedTable,
   sameColumns,
+  tenantColumnOf,
   uniqueKeysOf,
 } from "./resolved.ts";
 import { isTable } from "./table.ts";
@@ -37,7 +40,7 @@ class ReferenceResolver {
       refuseTable(from, `it refers to "${table.name}", which must be in "tables" too`);
   }
 
-  /** Declares that `fields` of `owner` refer to `target`. */
+  /** Declares that `fields` of `owner` refer to `target`. Gives the link to join them by. */
   add(
     owner: ResolvedTable,
     fields: readonly string[],
@@ -49,8 +52,7 @@ class ReferenceResolver {
     const targetColumns = columnsOf(target, targetFields);
     // The tenant column joins a key by itself, so it may be left out of one that has it.
     const tenantAt = targetColumns.findIndex(({ meta }) => meta.tenant);
-    const tenant = owner.columns.find(({ meta }) => meta.tenant);
-    if (tenant && tenantAt >= 0 && columns.length === targetColumns.length - 1) {
+    if (tenantColumnOf(owner) && tenantAt >= 0 && columns.length === targetColumns.length - 1) {
       targetColumns.splice(tenantAt, 1);
     }
     if (columns.length !== targetColumns.length) {
@@ -65,12 +67,14 @@ class ReferenceResolver {
     );
     const link = { columns, target, targetColumns };
     if (known) {
+      assertAgreement(known, options);
       known.options = { ...options, ...known.options };
     } else {
       this.references.push({ owner, link, options });
       owner.links.push(link);
     }
-    return link;
+    // A key that is unique only within a tenant would join the rows of several under `unscoped`.
+    return leadsToOneRow(link) ? link : withTenantColumns(owner, link);
   }
 
   relation(owner: ResolvedTable, name: string, relation: Relation): ResolvedRelation {
@@ -81,6 +85,9 @@ class ReferenceResolver {
       refuseTable(owner, `the relation "${name}" needs its foreign key, or .through()`);
     }
     const { kind, fields, options, join } = relation;
+    // A join table has two keys, which cannot share a name or the fields that they refer to.
+    const known = join ? ["onDelete", "onUpdate"] : [...KEY_OPTIONS, "references"];
+    assertKnownOptions(`use relation "${owner.key}.${name}"`, options, [...known, "constraint"]);
     const related = this.tableOf(owner, relation.target);
     if (kind === "one" && fields.every((field) => owner.fields.has(field))) {
       return {
@@ -102,6 +109,21 @@ class ReferenceResolver {
     const through = join && this.add(target, join.fields, related, options);
     const [columns, targetColumns] = [back.targetColumns, back.columns];
     return { name, kind, related, through, columns, target, targetColumns };
+  }
+}
+
+function assertAgreement(
+  { owner, link, options: first }: Reference,
+  second: RelationOptions,
+): void {
+  for (const option of KEY_OPTIONS) {
+    const [one, other] = [first[option], second[option]];
+    if (one === undefined || other === undefined || one === other) continue;
+    const fields = link.columns.map(({ field }) => field);
+    refuseTable(
+      owner,
+      `the key (${fields}) must have one "${option}", received "${one}" and "${other}"`,
+    );
   }
 }
 
@@ -141,11 +163,13 @@ export function resolveReferences(tables: readonly ResolvedTable[], entries: Tab
 export function addForeignKeys(references: readonly Reference[]): void {
   for (const { owner, link, options } of references) {
     const isAskedFor = Boolean(options.name ?? options.onDelete ?? options.onUpdate);
-    if (!(options.constraint ?? (isAskedFor || leadsToKey(link)))) continue;
+    if (!(options.constraint ?? (isAskedFor || leadsToKey(owner, link)))) continue;
     const onDelete = actionOf(owner, link, options.onDelete);
     const onUpdate = actionOf(owner, link, options.onUpdate);
     const name = options.name ?? objectName(owner.name, namesOf(link.columns), "fkey");
-    const key = withTenantColumn(owner, link);
+    // Foreign key checks ignore row-level security, so only the key itself can keep tenants apart.
+    const key = withTenantColumns(owner, link);
+    if (key !== link) ensureUnique(key);
     if (key !== link && onUpdate.startsWith("set")) {
       refuseTable(owner, `onUpdate "${onUpdate}" of "${name}" would clear the tenant column too`);
     }
@@ -154,8 +178,9 @@ export function addForeignKeys(references: readonly Reference[]): void {
 }
 
 /** Postgres allows a foreign key only to unique columns. A relation to others goes without one. */
-function leadsToKey({ target, targetColumns }: Link): boolean {
-  const own = (columns: readonly ResolvedColumn[]) => columns.filter(({ meta }) => !meta.tenant);
+function leadsToKey(owner: ResolvedTable, { target, targetColumns }: Link): boolean {
+  const own = (columns: readonly ResolvedColumn[]) =>
+    tenantColumnOf(owner) ? columns.filter(({ meta }) => !meta.tenant) : columns;
   return uniqueKeysOf(target).some((key) => sameColumns(own(key.columns), own(targetColumns)));
 }
 
@@ -174,16 +199,15 @@ function actionOf(
   return action;
 }
 
-/** Foreign key checks ignore row-level security, so only the key itself can keep tenants apart. */
-function withTenantColumn(owner: ResolvedTable, link: Link): Link {
-  const { target } = link;
-  if (owner.tenancy?.kind !== "column" || target.tenancy?.kind !== "column") return link;
-  const [own, theirs] = [owner.tenancy.column, target.tenancy.column];
-  if (link.columns.includes(own) || link.targetColumns.includes(theirs)) return link;
-  const targetColumns = [theirs, ...link.targetColumns];
-  if (!uniqueKeysOf(target).some((key) => sameColumns(key.columns, targetColumns))) {
-    const name = objectName(target.name, namesOf(targetColumns), "key");
-    target.uniques.push({ name, columns: targetColumns });
-  }
-  return { columns: [own, ...link.columns], target, targetColumns };
+/** Between two tables with tenant columns, the link with those columns too. */
+function withTenantColumns(owner: ResolvedTable, link: Link): Link {
+  const { columns, target, targetColumns } = link;
+  const [own, theirs] = [tenantColumnOf(owner), tenantColumnOf(target)];
+  if (!own || !theirs || columns.includes(own) || targetColumns.includes(theirs)) return link;
+  return { columns: [own, ...columns], target, targetColumns: [theirs, ...targetColumns] };
+}
+
+function ensureUnique({ target, targetColumns: columns }: Link): void {
+  if (uniqueKeysOf(target).some((key) => sameColumns(key.columns, columns))) return;
+  target.uniques.push({ name: objectName(target.name, namesOf(columns), "key"), columns });
 }

@@ -125,3 +125,15 @@ export function uniqueKeysOf(table: ResolvedTable): ResolvedKey[] {
   const indexes = table.indexes.filter((index) => index.unique && index.where === undefined);
   return [...table.primaryKey ? [table.primaryKey] : [], ...table.uniques, ...indexes];
 }
+
+/** Whether the link's values can match only one row of its target, of whatever tenant. */
+export function leadsToOneRow({ target, targetColumns }: Link): boolean {
+  return uniqueKeysOf(target).some((key) =>
+    key.columns.every((column) => targetColumns.includes(column))
+  );
+}
+
+/** The table's `d.tenant` column, if it has one. */
+export function tenantColumnOf(table: ResolvedTable): ResolvedColumn | undefined {
+  return table.columns.find(({ meta }) => meta.tenant);
+}

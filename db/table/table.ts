@@ -5,6 +5,7 @@ import type {
   IndexDefinition,
   UniqueDefinition,
 } from "./constraints.ts";
+import { assertKnownOptions } from "./known_options.ts";
 
 /** A table's columns by field name. */
 export type Columns = Record<string, AnyColumn>;
@@ -96,10 +97,7 @@ export function table<Name extends string, Fields extends Columns>(
     throw new TypeError(`Cannot define table "${name}": ${problem}`);
   };
   if (typeof name !== "string" || name === "") refuse("its name must be a non-empty string");
-  for (const option of Object.keys(options)) {
-    if (OPTIONS.includes(option)) continue;
-    refuse(`the options are ${OPTIONS.join(", ")}, received "${option}"`);
-  }
+  assertKnownOptions(`define table "${name}"`, options, OPTIONS);
   const fields = Object.keys(columns);
   for (const field of fields) {
     if (RESERVED_FIELDS.includes(field)) refuse(`"${field}" is reserved and cannot be a field`);

@@ -132,7 +132,7 @@ describe("include by keys that are not plain ids", () => {
 
 describe("include with the least that can be declared", () => {
   const people = d.table("people", { id: d.integer(), name: d.text() });
-  const clubs = d.table("clubs", { id: d.integer().primaryKey() });
+  const clubs = d.table("clubs", { id: d.integer().primaryKey(), n: d.integer().defaultValue(0) });
   const members = d.table("members", { personId: d.integer(), clubId: d.integer() });
   const t = useDatabase({
     people: d.entry(people, {
@@ -146,6 +146,11 @@ describe("include with the least that can be declared", () => {
     await t.db.clubs.createMany({ data: [{ id: 7 }, { id: 8 }] });
     await t.db.query(sql`insert into members values (1, 8)`);
     const rows = await t.db.people.findMany({ include: { clubs: true } });
-    assertEquals(rows, [{ id: 1, name: "Al", clubs: [{ id: 8 }] }]);
+    assertEquals(rows, [{ id: 1, name: "Al", clubs: [{ id: 8, n: 0 }] }]);
+  });
+
+  it("leaves every column name to the SQL in its where", async () => {
+    const rows = await t.db.people.findMany({ include: { clubs: { where: sql`n = 0` } } });
+    assertEquals(idsOf(rows[0].clubs), [8]);
   });
 });

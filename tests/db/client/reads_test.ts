@@ -1,7 +1,7 @@
 import { before, describe, it } from "node:test";
 import { runInNewContext } from "node:vm";
-import { assert, assertEquals, assertRejects } from "@std/assert";
-import { NotFoundError, QueryError, skip, type Where } from "@weft/db";
+import { assert, assertEquals, assertRejects, assertThrows } from "@std/assert";
+import { NotFoundError, QueryError, skip, TenantError, type Where } from "@weft/db";
 import { sql } from "@weft/db/sql";
 import { ADA, blog, BO, CY, idsOf, seedBlog, useDatabase } from "./blog.ts";
 
@@ -135,6 +135,10 @@ describe("reading", () => {
     assertEquals(t.log, []);
   });
 
+  it("refuses a tenant where no table has one, since it would see every row", () => {
+    assertThrows(() => t.db.withTenant(1), TenantError, "d.tenant");
+  });
+
   it("names each mistake in the options", async () => {
     const cyclic: Record<string, unknown> = {};
     cyclic.NOT = cyclic;
@@ -147,11 +151,13 @@ describe("reading", () => {
       [{ where: { title: {} } }, "must have an operator"],
       [{ where: { views: { gt: null } } }, "use isNull"],
       [{ where: { id: { in: 1 } } }, "must be an array"],
-      [{ where: { tags: { label: "x" } } }, "some, every, none"],
+      [{ where: { tags: { label: "x" } } }, 'inside "some", "every" or "none"'],
+      [{ where: { title: { not: { contains: "x" } } } }, "inside NOT"],
       [{ where: null }, "plain object"],
       [{ where: Promise.resolve({ id: 1 }) }, "plain object"],
       [{ where: cyclic }, "32 deep"],
-      [{ wehre: { id: 1 } }, 'no option "wehre"; did you mean "where"?'],
+      [{ wehre: { id: 1 } }, 'cursor; did you mean "where"?'],
+      [{ skip: 1 }, 'no option "skip" among where, signal, select'],
       [{ include: { invalidRelation: true } }, 'no relation "invalidRelation"'],
       [{ include: { author: { limit: 1 } } }, 'no option "limit"'],
       [{ select: { constructor: true } }, 'no column "constructor"'],

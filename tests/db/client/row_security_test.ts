@@ -72,6 +72,21 @@ describe("row-level security", () => {
     assertEquals(await db.withTenant(ALDER).clients.createMany({ data }), { count: 1000 });
   });
 
+  it("streams every row although the loop queries in another scope", async () => {
+    const data = Array.from({ length: 2000 }, (_, at) => ({ id: at + 5000, amount: 7 }));
+    await db.withTenant(BIRCH).clients.createMany({ data });
+    await db.transaction(async (tx) => {
+      let seen = 0;
+      for await (const row of tx.unscoped().clients.stream({ where: { amount: 7 } })) {
+        assertEquals(row.amount, 7);
+        if (seen++ === 0) await tx.withTenant(ALDER).clients.count();
+      }
+      assertEquals(seen, 2000);
+      for await (const _ of tx.withTenant(BIRCH).clients.stream()) break;
+      assertEquals((await tx.query(sql`select from pg_cursors where name <> ''`)).rowCount, 0);
+    });
+  });
+
   it("refuses a role that policies do not bind", async () => {
     await assertRejects(() => admin.db.withTenant(ALDER).notes.count(), TenantError, "superuser");
     await assertRejects(() => rawIds(admin.db), TenantError, "BYPASSRLS");

@@ -33,6 +33,20 @@ describe("table definitions", () => {
       [() => d.table("t", { a: d.text().primaryKey().nullable() }), "must not be nullable"],
       [() => d.table("t", { id }, { indexes: [d.index("nope" as never)] }), '"nope"'],
       [() => d.table("t", { id }, { index: [] } as never), 'received "index"'],
+      [() => d.index("a", { uniqe: true } as never), 'received "uniqe"'],
+      [() => d.unique("a", { where: sql`true` } as never), 'received "where"'],
+      [() => d.foreignKey("a", () => parents, { column: "id" } as never), 'received "column"'],
+      [() => d.uuid().references(() => parents, { ondelete: "" } as never), 'received "ondelete"'],
+      [() => d.tenant(parents, { column: "id" } as never), 'received "column"'],
+      [() => d.timestamp({ withTimezone: false } as never), 'received "withTimezone"'],
+      [() => d.jsonb({ validate: String } as never), 'received "validate"'],
+      [() => createDb({ tables: {}, log: true as never }), '"log" must be a function'],
+      [
+        use({
+          p: d.entry(parents, { up: d.ref.one(() => parents, "id", { fields: [] } as never) }),
+        }),
+        'relation "p.up"',
+      ],
       [use({ t: parents as never }), "d.entry"],
       [use({ transaction: d.entry(parents) }), "db.transaction is taken"],
       [use({ a: d.entry(parents), b: d.entry(parents) }), "listed twice"],
@@ -44,6 +58,16 @@ describe("table definitions", () => {
       [
         use({ t: d.entry(d.table("t", { a: d.enum("e", ["x"]), b: d.enum("e", ["y"]) })) }),
         "same labels",
+      ],
+      [
+        use({
+          parents: d.entry(parents),
+          t: d.entry(
+            d.table("t", { up: d.integer().references(() => parents, { onDelete: "cascade" }) }),
+            { parent: d.ref.one(() => parents, "up", { onDelete: "restrict" }) },
+          ),
+        }),
+        'one "onDelete", received "cascade" and "restrict"',
       ],
       [
         use({

@@ -78,7 +78,7 @@ describe("tenants", () => {
   });
 
   it("refuses a missing tenant id", () => {
-    for (const id of [undefined, null, "", NaN, {}]) {
+    for (const id of [undefined, null, "", "a\0", "\ud800", NaN, {}]) {
       assertThrows(() => t.db.withTenant(id as never), TenantError, "needs an id");
     }
   });

@@ -167,6 +167,14 @@ describe("values", () => {
     );
   });
 
+  it("refuses undefined inside a JSON filter, which would match every object", async () => {
+    for (const value of [{ owner: undefined }, { list: [{ owner: undefined }] }]) {
+      for (const prefs of [{ contains: value }, { equals: value }, { not: value }]) {
+        await assertRejects(() => count({ prefs }), QueryError, "must not hold undefined");
+      }
+    }
+  });
+
   it("takes wildcards literally everywhere but in like and ilike", async () => {
     const memos = ["5%_", "5%_ OFF", "save 5%_", "50x", "5\\%_"];
     await t.db.crates.createMany({

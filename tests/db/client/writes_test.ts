@@ -35,8 +35,15 @@ describe("writing", () => {
     await assertRejects(() => t.db.users.create({ data }), QueryError, '"nickname"');
     const polluted = JSON.parse('{"email":"di@example.com","__proto__":{"name":"Di"}}');
     await assertRejects(() => t.db.users.create({ data: polluted }), QueryError, "__proto__");
-    const pending = Promise.resolve({ name: "X" }) as never;
-    await assertRejects(() => t.db.users.updateMany({ where: {}, data: pending }), QueryError);
+    for (
+      const data of [Promise.resolve(di), new Map(Object.entries(di)), new FormData()] as never[]
+    ) {
+      await assertRejects(
+        () => t.db.users.updateMany({ where: {}, data }),
+        QueryError,
+        "instance of",
+      );
+    }
     assertEquals(await t.db.users.count(), 3);
   });
 
