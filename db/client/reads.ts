@@ -7,6 +7,7 @@ import {
 } from "../query/aggregate.ts";
 import { refuse } from "../query/errors.ts";
 import { countOf, type Fields, optionsOf } from "../query/input.ts";
+import { lookupOf } from "../query/lookup.ts";
 import { sortTerms, withTieBreak } from "../query/order_by.ts";
 import { Projection } from "../query/projection.ts";
 import { type Selection, selectRows } from "../query/select.ts";
@@ -79,6 +80,10 @@ export class TableReader {
     const table = this.#table;
     const options = optionsOf(table, given, only ? FIND_ONE : FIND_MANY);
     const signal = options.signal as Signal;
+    const lookup = only && lookupOf(table, session.scope, options);
+    if (lookup) {
+      return (await session.read(lookup.statement, signal, lookup.params)).rows[0] ?? null;
+    }
     const projection = new Projection(table, options);
     const loads = planLoads(projection, session.scope);
     let selection = this.#selection(options, projection, only);
