@@ -3,9 +3,10 @@ import type { Source } from "./descriptor.ts";
 import { Entry } from "./entry.ts";
 import type { QueryEntry } from "./entry_api.ts";
 import { hooks } from "./hooks.ts";
+import { renderClient } from "./scope.ts";
 import { type CacheOptions, checkOptions, type QueryTarget, specOf } from "./spec.ts";
 import type { RefetchOptions } from "./watch.ts";
-import { followWrites, type PendingWrites } from "./writes.ts";
+import { hear, type PendingWrites } from "./writes.ts";
 
 /** A client's mode, and the defaults of its queries. */
 export interface QueryClientOptions extends CacheOptions, RefetchOptions {
@@ -69,9 +70,9 @@ export class QueryClient {
     const entry = known ?? this.#add(key, source);
     if (known?.isExpired(Date.now())) entry.reset();
     if (target !== key) {
-      for (const name in spec) {
-        const option = name as "gcTime";
-        if (name !== "tags") entry.spec[option] = spec[option] ?? entry.spec[option];
+      let name: keyof typeof spec;
+      for (name in spec) {
+        if (name !== "tags") entry.spec[name] = (spec[name] ?? entry.spec[name]) as never;
       }
       for (const tag of spec.tags ?? []) this.#tag(entry, tag);
     }
@@ -197,7 +198,11 @@ export class QueryClient {
       this.remove((entry) => (entry as Entry).isExpired(now - SWEEP_INTERVAL));
     }
     if (source && !this.#sources.has(source)) {
-      this.#sources.set(source, followWrites(this, source, this.#writes));
+      // Visitors share a source on a server, and it can tell their writes apart only in a render.
+      const unfollow = this.isServer && this !== renderClient()
+        ? undefined
+        : source.onWrite((write) => hear(this, source, write, this.#writes));
+      this.#sources.set(source, unfollow);
     }
     const entry = new Entry(this, { ...this.options, key, source, tags: [] });
     this.#entries.set(source ? entry : key, entry);

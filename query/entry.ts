@@ -1,13 +1,21 @@
 import { batch, type Signal, signal } from "@preact/signals-core";
 import type { QueryClient } from "./client.ts";
-import type { Result } from "./descriptor.ts";
 import type { EntryFetchOptions, FetchExtension, QueryEntry } from "./entry_api.ts";
 import { hooks } from "./hooks.ts";
-import { type Layer, outstanding, type PendingChange, replay } from "./layers.ts";
+import {
+  ACCEPTED,
+  CONFIRMED,
+  type Layer,
+  outstanding,
+  PENDING,
+  type PendingChange,
+  replay,
+} from "./layers.ts";
 import { withRetries } from "./retry.ts";
 import { share } from "./share.ts";
 import type { QuerySpec } from "./spec.ts";
 import { contains, EMPTY, type Outcome, type QueryState } from "./state.ts";
+import type { Stream } from "./watch.ts";
 
 interface Request<T> {
   controller: AbortController;
@@ -35,11 +43,12 @@ export const PRIME_TIME = 300_000;
 export class Entry<T = unknown> implements QueryEntry<T> {
   readonly client: QueryClient;
   readonly spec: QuerySpec<T>;
+  confirmed: T | undefined;
   hydrated: QueryState<T> | undefined;
+  readonly stream: Stream = { watchers: 0, status: signal() };
 
   #state: QueryState<T> = EMPTY;
   #signal: Signal<QueryState<T>>;
-  #confirmed: T | undefined;
   #layers: Layer<T>[] = [];
   #request: Request<T> | undefined;
   #callers = new Set<Caller<T>>();
@@ -53,27 +62,23 @@ export class Entry<T = unknown> implements QueryEntry<T> {
   constructor(client: QueryClient, spec: QuerySpec<T>) {
     this.client = client;
     this.spec = spec;
-    const setRead = (isRead: boolean) => () => {
-      this.#isRead = isRead;
+    const toggleRead = () => {
+      this.#isRead = !this.#isRead;
       this.#usedAt = Date.now();
     };
-    this.#signal = signal(this.#state, { watched: setRead(true), unwatched: setRead(false) });
+    this.#signal = signal(this.#state, { watched: toggleRead, unwatched: toggleRead });
   }
 
   get state(): QueryState<T> {
     return this.#signal.value;
   }
 
-  get confirmed(): T | undefined {
-    return this.#confirmed;
-  }
-
   /** Whether it was due for collection at `time`: never while it is watched, read or fetched. */
   isExpired(time: number): boolean {
     const { client, spec: { gcTime = 300_000 } } = this;
-    return !(client.isServer || this.#watchers.size || this.#isRead || this.#request) &&
-      time >= this.#usedAt + gcTime && time >= this.#primedUntil &&
-      time >= (hooks.get(client)?.heldUntil ?? 0);
+    return time >= this.#usedAt + gcTime &&
+      time >= Math.max(this.#primedUntil, hooks.get(client)?.heldUntil ?? 0) &&
+      !(client.isServer || this.#watchers.size || this.#isRead || this.#request);
   }
 
   /** For how many more ms the data is fresh. On a server it does not age. */
@@ -138,7 +143,7 @@ export class Entry<T = unknown> implements QueryEntry<T> {
   }
 
   update(edit: (data: T | undefined) => T): void {
-    this.#write(edit(this.#confirmed), false);
+    this.#write(edit(this.confirmed), false);
   }
 
   /**
@@ -146,7 +151,7 @@ export class Entry<T = unknown> implements QueryEntry<T> {
    * change already, so it is put off unless applying the change twice is harmless (`isIdempotent`).
    */
   optimistic(apply: (data: T) => T, isIdempotent = false): PendingChange<T> {
-    const layer: Layer<T> = { apply, isIdempotent, status: "pending" };
+    const layer: Layer<T> = { apply, isIdempotent, status: PENDING };
     const { data, hasData } = this.#state;
     const shown = hasData ? apply(data!) : data;
     if (hasData || isIdempotent) this.#layers.push(layer);
@@ -155,7 +160,7 @@ export class Entry<T = unknown> implements QueryEntry<T> {
       commit: (confirm) =>
         batch(() => {
           layer.apply = confirm ?? apply;
-          layer.status = confirm ? "confirmed" : "accepted";
+          layer.status = confirm ? CONFIRMED : ACCEPTED;
           this.#restack();
           this.invalidate();
         }),
@@ -163,7 +168,7 @@ export class Entry<T = unknown> implements QueryEntry<T> {
         batch(() => {
           this.#layers = this.#layers.filter((other) => other !== layer);
           // What lay above may be older than the data, and a fetch may have been put off.
-          const needsFetch = this.#layers.some((it) => it.status !== "pending") ||
+          const needsFetch = this.#layers.some((it) => it.status !== PENDING) ||
             (this.#state.isInvalidated && !this.#request);
           this.#restack();
           if (needsFetch) this.invalidate();
@@ -194,7 +199,7 @@ export class Entry<T = unknown> implements QueryEntry<T> {
     this.#primedUntil = Date.now() + PRIME_TIME;
     if (!state) return;
     this.#freshSince = state.hasError ? NEVER : Date.now();
-    this.#confirmed = state.data;
+    this.confirmed = state.data;
     this.#publish({ ...this.#state, ...state, data: this.#view(state.hasData) });
   }
 
@@ -232,16 +237,16 @@ export class Entry<T = unknown> implements QueryEntry<T> {
 
   #view(hasData: boolean): T | undefined {
     return hasData && this.#layers.length
-      ? share(this.#state.data, replay(this.#confirmed!, this.#layers))
-      : this.#confirmed;
+      ? share(this.#state.data, replay(this.confirmed!, this.#layers))
+      : this.confirmed;
   }
 
   /** Moves confirmed changes into the data, except those that an open change must stay under. */
   #restack(): void {
     const { hasData, data } = this.#state;
-    while (this.#layers[0]?.status === "confirmed") {
+    while (this.#layers[0]?.status === CONFIRMED) {
       const layer = this.#layers.shift()!;
-      if (hasData) this.#confirmed = share(data, replay(this.#confirmed!, [layer]));
+      if (hasData) this.confirmed = share(data, replay(this.confirmed!, [layer]));
     }
     this.#publish({ ...this.#state, data: this.#view(hasData) });
   }
@@ -259,7 +264,7 @@ export class Entry<T = unknown> implements QueryEntry<T> {
       this.#freshSince = now;
       if (this.#layers.length) this.#layers = outstanding(this.#layers);
     }
-    this.#confirmed = data;
+    this.confirmed = data;
     this.#publish({
       ...this.#state,
       data: this.#view(true),
@@ -282,7 +287,7 @@ export class Entry<T = unknown> implements QueryEntry<T> {
 
   #clear(layers: Layer<T>[]): void {
     this.#layers = layers;
-    this.#confirmed = undefined;
+    this.confirmed = undefined;
     this.#freshSince = NEVER;
     this.#primedUntil = 0;
     this.#usedAt = Date.now();
@@ -296,31 +301,36 @@ export class Entry<T = unknown> implements QueryEntry<T> {
     const { signal } = controller;
     const attempt = () => {
       const { fetch } = extend ?? spec;
-      if (fetch) return fetch({ signal, data: this.#confirmed });
+      if (fetch) return fetch({ signal, data: this.confirmed });
       throw new TypeError(
         `Cannot fetch a query: it must have a fetch function, received "${spec.key}"`,
       );
     };
-    const settle = (result: Result<T>) =>
-      request === this.#request && batch(() => this.#settle(request, result));
+    const settle = (outcome: () => T) =>
+      request === this.#request && batch(() => this.#settle(request, outcome));
     batch(() => {
       this.#request?.controller.abort();
       this.#request = request;
       this.#publish({ ...this.#state, isFetching: true, extending: extend?.name });
-      withRetries(attempt, signal, client.isServer ? {} : { ...spec, debounce })
-        .then((data) => settle({ ok: true, data }), (error) => settle({ ok: false, error }));
+      withRetries(attempt, signal, client.isServer ? {} : { ...spec, debounce }).then(
+        (data) => settle(() => data),
+        (error) =>
+          settle(() => {
+            throw error;
+          }),
+      );
     });
   }
 
-  #settle({ extend, isOutdated }: Request<T>, result: Result<T>): void {
+  #settle({ extend, isOutdated }: Request<T>, outcome: () => T): void {
     // The request ends first, so that `onData` and `onError` may start another.
     const callers = this.#end();
     try {
-      if (!result.ok) throw result.error;
-      if (!extend && this.#layers.some((it) => it.status === "pending" && !it.isIdempotent)) {
+      const data = outcome();
+      if (!extend && this.#layers.some((it) => it.status === PENDING && !it.isIdempotent)) {
         this.#publish({ ...this.#state, isInvalidated: true });
       } else {
-        this.#store(share(this.#state.data, result.data), !extend, isOutdated);
+        this.#store(share(this.#state.data, data), !extend, isOutdated);
       }
       for (const caller of callers) caller.resolve(this.#state.data!);
     } catch (error) {

@@ -9,11 +9,18 @@ export interface PendingChange<T> {
   rollback(): void;
 }
 
+/** The write is in flight. */
+export const PENDING = 0;
+/** The write succeeded, and its guess stands in until the next fetch. */
+export const ACCEPTED = 1;
+/** The write succeeded, and `apply` is its true outcome. */
+export const CONFIRMED = 2;
+
 export interface Layer<T> {
   apply: (data: T) => T;
   /** Whether `apply` is harmless on data that already has the change. */
   isIdempotent: boolean;
-  status: "pending" | "accepted" | "confirmed";
+  status: typeof PENDING | typeof ACCEPTED | typeof CONFIRMED;
 }
 
 /** Applies `layers` in order. One that no longer fits the data is left out. */
@@ -35,6 +42,6 @@ export function replay<T>(data: T, layers: Layer<T>[]): T {
 export function outstanding<T>(layers: Layer<T>[]): Layer<T>[] {
   let isCovering = false;
   return layers.filter(({ status, isIdempotent }) =>
-    status === "pending" ? isCovering = true : isCovering && isIdempotent
+    status === PENDING ? isCovering = true : isCovering && isIdempotent
   );
 }

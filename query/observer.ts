@@ -9,7 +9,7 @@ import { type QuerySnapshot, snapshotOf } from "./snapshot.ts";
 import { checkOptions, configure, type QueryTarget } from "./spec.ts";
 import { contains, EMPTY, type QueryState } from "./state.ts";
 import { suspend } from "./suspense.ts";
-import { connectionOf, watch } from "./watch.ts";
+import { watch } from "./watch.ts";
 
 /** Options of one view of a query. */
 export interface ObserverOptions<T, Data = T> extends Omit<QueryOptions<T>, "client"> {
@@ -263,7 +263,7 @@ export class QueryObserver<T, Data = T, E = unknown> {
       isPlaceholderData,
       isEnabled: !!entry && isEnabled(options),
       isStale,
-      connection: slot === CURRENT && entry ? connectionOf(entry) : undefined,
+      connection: slot === CURRENT ? entry?.stream.status.value : undefined,
     });
     const known = this.#snapshots.find((last) => last && contains(last, snapshot));
     return this.#snapshots[slot] = known ?? snapshot;

@@ -6,7 +6,7 @@ import type { Entry } from "./entry.ts";
 import { type CacheOptions, checkOptions, configure, type QueryTarget } from "./spec.ts";
 import { EMPTY, type QueryState } from "./state.ts";
 import { follow, type QueryThunk, type ThunkSpec } from "./thunk.ts";
-import { connectionOf, watch, type WatchOptions } from "./watch.ts";
+import { watch, type WatchOptions } from "./watch.ts";
 
 /** Options of `query`. */
 export interface QueryOptions<T> extends CacheOptions, WatchOptions<T> {
@@ -110,7 +110,7 @@ export function startQuery<T, E>(
     revalidating: () => state.value.isFetching && hasData(),
     error: () => isHidden() ? undefined : state.value.error as E,
     idle: () => !(state.value.isFetching || state.value.hasData || state.value.hasError),
-    connection: () => entry.value && connectionOf(entry.value),
+    connection: () => entry.value?.stream.status.value,
   });
   return [result, () => entry.value];
 }

@@ -8,6 +8,9 @@ export function after(delay: number, callback: () => void): () => void {
   return () => clearTimeout(timer);
 }
 
+/** The wait after a number of failures in a row. */
+export const backoff = (failures: number) => Math.min(500 * 2 ** failures, 30_000);
+
 /** Calls `attempt` after `debounce`, and again after each failure that the options allow. */
 export async function withRetries<T>(
   attempt: () => T | PromiseLike<T>,
@@ -30,7 +33,7 @@ export async function withRetries<T>(
       if (!goesOn) throw error;
       delay = typeof retryDelay === "function"
         ? retryDelay(failures, error)
-        : retryDelay ?? Math.min(500 * 2 ** failures, 30_000);
+        : retryDelay ?? backoff(failures);
     }
   }
 }

@@ -1,10 +1,10 @@
 // What makes a watched entry fetch again: time, focus, the network and live events.
-import { effect, type Signal, signal, untracked } from "@preact/signals-core";
+import { effect, type Signal, untracked } from "@preact/signals-core";
 import { type CacheStore, mirror } from "./cache_store.ts";
-import { type ConnectionStatus, entitiesOf } from "./descriptor.ts";
+import { type ConnectionStatus, entitiesOf, isRefusal } from "./descriptor.ts";
 import type { Entry } from "./entry.ts";
 import type { QueryEntry } from "./entry_api.ts";
-import { after } from "./retry.ts";
+import { after, backoff } from "./retry.ts";
 
 /** Events that refetch stale data. A client has defaults, which each query can override. */
 export interface RefetchOptions {
@@ -36,38 +36,38 @@ function poll<T>(entry: QueryEntry<T>, interval: WatchOptions<T>["refetchInterva
       idleSince = undefined;
       return;
     }
+    // Counted from the last fetch, so that local changes do not put the next one off.
+    idleSince ??= Date.now();
     const delay = typeof interval === "function"
       ? untracked(() => interval(data, iteration))
       : interval;
     if (!delay) return;
-    // Counted from the last fetch, so that local changes do not put the next one off.
-    idleSince ??= Date.now();
     return after(idleSince + delay - Date.now(), () => entry.invalidate({ restart: false }));
   });
 }
 
+/** No event repeats the change that a failed fetch missed, so the fetch is repeated instead. */
+function recover<T>(entry: QueryEntry<T>): () => void {
+  let succeededAt = -1;
+  return poll(entry, (_, iteration) => {
+    const { hasError, error } = entry.state;
+    if (!hasError) succeededAt = iteration;
+    // The jitter spreads out the clients that one outage failed together.
+    return hasError && !isRefusal(error) &&
+      backoff(iteration - succeededAt) * (1 - Math.random() / 2);
+  });
+}
+
 /** The watchers of an entry share one subscription, so that an event causes one fetch. */
-interface Stream {
+export interface Stream {
   watchers: number;
+  /** Undefined unless the entry is live. */
   status: Signal<ConnectionStatus | undefined>;
   stop?(): void;
 }
 
-const streams = /* @__PURE__ */ new WeakMap<object, Stream>();
-
-function streamOf(entry: object): Stream {
-  const stream = streams.get(entry) ?? { watchers: 0, status: signal() };
-  streams.set(entry, stream);
-  return stream;
-}
-
-/** The state of the stream that serves `entry`, while it is live, read through a signal. */
-export function connectionOf(entry: object): ConnectionStatus | undefined {
-  return streamOf(entry).status.value;
-}
-
-function followLive<T>(entry: QueryEntry<T>): () => void {
-  const stream = streamOf(entry);
+function followLive<T>(entry: Entry<T>): () => void {
+  const { stream } = entry;
   if (!stream.watchers++) {
     const { source, entity } = entry.spec;
     const refresh = () => entry.invalidate({ restart: false });
@@ -119,7 +119,7 @@ export function watch<T>(entry: QueryEntry<T>, options: WatchOptions<T> = {}): (
   untracked(() => {
     // A server has no use for the triggers, and its visitors would share the store.
     if (client.isServer) return;
-    if (live) stops.push(followLive(entry));
+    if (live) stops.push(followLive(entry as Entry<T>), recover(entry));
     if (cache) stops.push(mirror(entry, cache));
     if (refetchInterval) stops.push(poll(entry, refetchInterval));
     if (refetchOnFocus) listen(document, "visibilitychange");

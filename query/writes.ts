@@ -4,7 +4,6 @@ import type { QueryClient } from "./client.ts";
 import { entitiesOf, isRefusal, type Source, type Write } from "./descriptor.ts";
 import type { Entry } from "./entry.ts";
 import type { PendingChange } from "./layers.ts";
-import { renderClient } from "./scope.ts";
 import { isPlain } from "./share.ts";
 import type { QuerySpec } from "./spec.ts";
 
@@ -41,7 +40,13 @@ function patch(data: unknown, spec: QuerySpec<unknown>, write: Write, values: un
   return spec.paging ? { ...data as object, pages } : pages[0];
 }
 
-function hear(client: QueryClient, source: Source, write: Write, pending: PendingWrites): void {
+/** Shows `write` while it is in flight, and invalidates what it concerns when it ends. */
+export function hear(
+  client: QueryClient,
+  source: Source,
+  write: Write,
+  pending: PendingWrites,
+): void {
   const changes = new Map<Entry, PendingChange<unknown>>();
   const show = (entry: Entry) => {
     const { spec } = entry;
@@ -69,15 +74,4 @@ function hear(client: QueryClient, source: Source, write: Write, pending: Pendin
       );
     })
   );
-}
-
-/** Has `client` hear the writes of `source`, and returns what ends that. */
-export function followWrites(
-  client: QueryClient,
-  source: Source,
-  pending: PendingWrites,
-): (() => void) | undefined {
-  // Visitors share a source on a server, and it can tell their writes apart only within a render.
-  if (client.isServer && client !== renderClient()) return;
-  return source.onWrite((write) => hear(client, source, write, pending));
 }

@@ -6,6 +6,18 @@ import { flush, Gate } from "./gate.ts";
 import { Lanterns, namesOf } from "./lanterns.ts";
 
 describe("polling", () => {
+  it("counts a refetch that is made while it is paused", async () => {
+    const iterations: number[] = [];
+    const view = query({ key: "a", fetch: () => 1 }, {
+      client: new QueryClient(),
+      refetchInterval: (_, iteration) => (iterations.push(iteration), false),
+    });
+    await flush();
+    view.revalidate();
+    await flush();
+    assertEquals(iterations, [0, 1]);
+  });
+
   it(
     "pauses between fetches, so a slow one is never overlapped",
     withClock(async (clock) => {
@@ -174,6 +186,49 @@ describe("live queries", () => {
     await server.drain();
     assertEquals([namesOf(view.data), view.error], [["oak"], undefined]);
   });
+
+  it(
+    "repeats a fetch that failed with growing pauses, as no event will come again",
+    withClock(async (clock) => {
+      const server = new Lanterns("oak"), client = new QueryClient();
+      const views = [1, 2].map(() => query(server.list(), { client, live: true }));
+      const loseAnswer = () => (server.open[0]!.arrive(), server.open[0]!.fail());
+      /** Each pause is between half of `longest` and all of it. */
+      const expectPause = async (longest: number) => {
+        await clock.advance(longest / 2 - 1);
+        assertEquals(server.open.length, 0);
+        await clock.advance(longest / 2 + 1);
+        assertEquals(server.open.length, 1);
+      };
+      for (const longest of [1000, 2000, 4000, 8000, 16_000, 30_000, 30_000]) {
+        await loseAnswer();
+        await expectPause(longest);
+      }
+      await server.drain();
+      assertEquals([namesOf(views[0]!.data), views[0]!.error, clock.timers], [
+        ["oak"],
+        undefined,
+        0,
+      ]);
+
+      server.announce();
+      await loseAnswer();
+      await expectPause(1000);
+      await loseAnswer();
+      for (const view of views) view.dispose();
+      assertEquals(clock.timers, 0);
+    }),
+  );
+
+  it(
+    "does not repeat a fetch that was refused",
+    withClock(async (clock) => {
+      const server = new Lanterns("oak");
+      const view = query(server.list(), { client: new QueryClient(), live: true });
+      await server.open[0]!.fail();
+      assertEquals([(view.error as Error).message, clock.timers], ["HTTP 403", 0]);
+    }),
+  );
 
   it("follows the entities that it includes, until its last live watcher leaves", async () => {
     const client = new QueryClient(), server = new Lanterns("oak");
