@@ -1,4 +1,4 @@
-import { blueprintOf, type Definition, register } from "./engine/blueprint.ts";
+import { blueprintOf, type Definition, functionsOf, register } from "./engine/blueprint.ts";
 import type { Model } from "./engine/model.ts";
 import type { ModelInstance, ViewThis } from "./instance.ts";
 import {
@@ -126,10 +126,9 @@ export function defineModel<
     new TypeError(`Cannot define model "${name}": ${requirement}, received ${String(received)}`);
   if (typeof name !== "string" || !name) throw refuse('"name" must be a non-empty string', name);
   if (!isPlainObject(state)) throw refuse('"state" must be a plain object', state);
-  const functions = [actions, views, queries].flatMap(Object.entries);
-  for (const [key, value] of functions) {
-    if (typeof value !== "function") throw refuse(`"${key}" must be a function`, value);
-  }
+  const functions = [actions, views, queries].flatMap((table) =>
+    functionsOf(table, `define model "${name}"`)
+  );
 
   const queryOptions = new Map<string, ModelQueryOptions>();
   setup?.({

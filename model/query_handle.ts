@@ -118,7 +118,7 @@ export function createHandle(
     const args = detach(given);
     return {
       ...named,
-      fetch: ({ signal }) => query.call(instance, { signal }, ...args),
+      fetch: async ({ signal }) => detach(await query.call(instance, { signal }, ...args)),
       onData: onData && ((data) => runAction(() => onData({ api: instance, args, data }))),
     };
   }

@@ -17,7 +17,7 @@ export interface DefinitionRef<Member = unknown> {
 /** Actions that are not yet bound to a store: the result of the domain style's `action`. */
 export interface ActionsDefinition<Actions = unknown> {
   /** Makes a new set of actions. `store.getActions` calls it once, and keeps the result. */
-  bind(store: Store): Actions;
+  bindTo(store: Store): Actions;
 }
 
 /** Defaults for the domain style's fields and actions. */

@@ -1,7 +1,7 @@
 import { computed, effect, signal, untracked } from "@preact/signals-core";
 import { getDefaultClient, QueryClient } from "@weft/query";
-import { type Definition, register } from "../engine/blueprint.ts";
-import type { Method, Model } from "../engine/model.ts";
+import { type Definition, functionsOf, register } from "../engine/blueprint.ts";
+import type { Model } from "../engine/model.ts";
 import { StoreEngine } from "../engine/store.ts";
 import type { ModelMembers } from "../instance.ts";
 import { migratePart, Persister } from "../persistence/persister.ts";
@@ -92,8 +92,8 @@ const MEMBERS = ["actions", "asyncActions", "isLoading", "selectors", "queries",
 
 function addMembers(model: Model, config: Config): void {
   const self = model.instance as ChunkSelf<Fields>;
-  const functionsOf = (define: Config["actions"]) =>
-    Object.entries(define?.(self) ?? {}) as [string, Method][];
+  const declaredBy = (define: Config["actions"]) =>
+    functionsOf(define?.(self) ?? {}, `create chunk "${model.name}"`);
   // The namespaces come first and are filled afterwards, so that any part can hold on to another.
   const [actions, asyncActions, selectors, queries]: Fields[] = [{}, {}, {}, {}];
   for (const member of Object.entries({ actions, asyncActions, selectors, queries })) {
@@ -109,8 +109,8 @@ function addMembers(model: Model, config: Config): void {
     const name = `set${key.charAt(0).toUpperCase()}${key.slice(1)}`;
     actions[name] = model.action(name, (value) => void (self[key] = value));
   }
-  for (const [name, body] of functionsOf(config.actions)) actions[name] = model.action(name, body);
-  for (const [name, body] of functionsOf(config.asyncActions)) {
+  for (const [name, body] of declaredBy(config.actions)) actions[name] = model.action(name, body);
+  for (const [name, body] of declaredBy(config.asyncActions)) {
     const flag = computed(() => running.value[name] > 0);
     Object.defineProperty(isLoading, name, { enumerable: true, get: () => flag.value });
     asyncActions[name] = model.action(name, async (...args) => {
@@ -122,7 +122,7 @@ function addMembers(model: Model, config: Config): void {
       }
     });
   }
-  for (const [name, view] of functionsOf(config.views)) {
+  for (const [name, view] of declaredBy(config.views)) {
     const read = (args: unknown[]) => readOnly(() => view.apply(selectors, args));
     const memo = computed(() => read([]));
     selectors[name] = (...args: unknown[]) => args.length > 0 ? read(args) : memo.value;
@@ -182,6 +182,12 @@ export function createChunk<
     new TypeError(`Cannot create chunk "${name}": ${requirement}, received ${received}`);
   if (typeof name !== "string" || !name) throw refuse('"name" must be a non-empty string', name);
   if (!isPlainObject(state)) throw refuse('"initialState" must be a plain object', state);
+  for (const part of ["actions", "asyncActions", "views", "queries"] as const) {
+    const define = config[part];
+    if (define !== undefined && typeof define !== "function") {
+      throw refuse(`"${part}" must be a function of the chunk`, typeof define);
+    }
+  }
   for (const key of persist) {
     if (!Object.hasOwn(state, key)) throw refuse('"persist" must list fields', `"${key}"`);
   }

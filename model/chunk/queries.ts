@@ -111,7 +111,8 @@ function plainQuery(model: Model, name: string, { fn, cacheTime }: QueryDefiniti
     cacheTime,
     (named, args) => ({
       ...named,
-      fetch: ({ signal }: { signal: AbortSignal }) => fn.apply({ signal }, args),
+      fetch: async ({ signal }: { signal: AbortSignal }) =>
+        detach(await fn.apply({ signal }, args)),
     }),
   );
   return Object.assign(query, {
@@ -133,7 +134,7 @@ function infiniteQuery(model: Model, name: string, definition: InfiniteQueryDefi
         ...named,
         initialPageParam,
         getNextPageParam,
-        fetchPage: (param, { signal }) => fn.call({ signal }, param),
+        fetchPage: async (param, { signal }) => detach(await fn.call({ signal }, param)),
       }),
   );
   const live = liveState(() => {

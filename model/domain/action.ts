@@ -38,7 +38,7 @@ export function action<Actions extends object, Context = Record<string, unknown>
     throw new TypeError(`Cannot declare actions: expected a function, received ${typeof factory}`);
   }
   return {
-    bind(store) {
+    bindTo(store) {
       /** The first model that the factory asks for is the one whose `$onAction` reports its calls. */
       let owner: Model | undefined;
       const scope: Scope = {

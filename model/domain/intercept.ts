@@ -1,5 +1,6 @@
 // Decorators that act before and after a call.
 import { after, isThenable } from "../engine/after.ts";
+import { functionsOf } from "../engine/blueprint.ts";
 import { check } from "../engine/validation.ts";
 import type { ActionContext } from "./action.ts";
 import { type AnyMethod, type Decorator, decorator, type Interceptor } from "./decorator.ts";
@@ -69,11 +70,13 @@ export function intercept<Context = Record<string, unknown>>(
 
 /** Runs `handler` after the method has succeeded. A denied call or a swallowed error is no success. */
 export function OnSuccess(handler: (result: Untyped, ...args: Untyped[]) => unknown): Decorator {
+  functionsOf({ handler }, "use OnSuccess");
   return intercept({ onSuccess: handler });
 }
 
 /** Hands a failure to `handler`. The call then gives undefined, unless `handler` throws. */
 export function OnError(handler: (error: unknown, ...args: Untyped[]) => unknown): Decorator {
+  functionsOf({ handler }, "use OnError");
   return intercept({
     intercept: (execute, args) =>
       after(
@@ -94,6 +97,7 @@ export interface AuthorizedOptions {
 
 /** Guards a method. A denied call gives undefined. */
 export function Authorized({ when, onDeny }: AuthorizedOptions): Decorator {
+  functionsOf({ when }, "use Authorized");
   return intercept({
     intercept: (execute, args) =>
       after(
@@ -144,6 +148,7 @@ export class ValidationError extends Error {
 export function Validate(
   validators: Record<string, (value: Untyped) => boolean | string>,
 ): Decorator {
+  functionsOf(validators, "use Validate");
   return intercept({
     onBefore(...args) {
       const failures = Object.entries(check(validators, (_, position) => args[position])).filter((

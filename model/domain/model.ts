@@ -1,4 +1,4 @@
-import { type Blueprint, type Definition, register } from "../engine/blueprint.ts";
+import { type Blueprint, type Definition, functionsOf, register } from "../engine/blueprint.ts";
 import { check, type Rule } from "../engine/validation.ts";
 import type { ModelMembers, ViewValues } from "../instance.ts";
 import { type Fields, isPlainObject } from "../state/containers.ts";
@@ -51,6 +51,8 @@ export function model<State extends object, Derived = unknown>(
   const derive = (options.derive ?? (() => ({}))) as (
     state: Fields,
   ) => Record<string, () => unknown>;
+  const defining = `define model "${name}"`;
+  functionsOf({ derive, ...rules }, defining);
   const entries = Object.entries(initial);
   const fields = entries.filter((entry): entry is [string, Field] => entry[1] instanceof Field);
   const state = Object.fromEntries(entries.flatMap(([key, value]) => {
@@ -65,7 +67,7 @@ export function model<State extends object, Derived = unknown>(
   }
 
   // Deriving anew from `this` lets a value be worked out for any snapshot, not only the live state.
-  const derived = Object.keys(derive({ ...initial, ...state }));
+  const derived = functionsOf(derive({ ...initial, ...state }), defining).map(([key]) => key);
   const views = Object.fromEntries(
     derived.map((key) => [key, (self: Fields) => derive(self)[key]()]),
   );

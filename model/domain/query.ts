@@ -1,5 +1,6 @@
 // The declarations of query fields, and their types.
 import type { CacheOptions } from "@weft/query";
+import { functionsOf } from "../engine/blueprint.ts";
 import { Field } from "./field.ts";
 import { InfiniteField } from "./infinite_field.ts";
 import { QueryField } from "./query_field.ts";
@@ -175,15 +176,15 @@ export interface QueryFactory {
   realtime<T, Arg = Untyped>(options: RealtimeQueryOptions<T, Arg>): Query.Realtime<T, Arg>;
 }
 
-function declareField(Kind: typeof QueryField, ...required: string[]) {
+function declareField(Kind: typeof QueryField) {
   return (options: Untyped): Untyped => {
-    for (const name of ["queryFn", ...required]) {
-      if (typeof options?.[name] !== "function") {
-        throw new TypeError(
-          `Cannot declare query: "${name}" must be a function, received ${options?.[name]}`,
-        );
-      }
-    }
+    const { queryFn, subscribe, enabled, dependsOn } = options ?? {};
+    functionsOf({
+      queryFn,
+      ...Kind === RealtimeField && { subscribe },
+      ...enabled !== undefined && { enabled },
+      ...dependsOn !== undefined && { dependsOn },
+    }, "declare query");
     return new Field((model, key) => new Kind(model, key, options).attach());
   };
 }
@@ -193,7 +194,7 @@ export const query: QueryFactory = /* @__PURE__ */ Object.assign(
   /* @__PURE__ */ declareField(QueryField),
   {
     infinite: /* @__PURE__ */ declareField(InfiniteField),
-    realtime: /* @__PURE__ */ declareField(RealtimeField, "subscribe"),
+    realtime: /* @__PURE__ */ declareField(RealtimeField),
   },
 );
 

@@ -1,6 +1,6 @@
 // What every spelling is translated to.
 import type { Fields } from "../state/containers.ts";
-import type { Model } from "./model.ts";
+import type { Method, Model } from "./model.ts";
 
 /** Anything that a store can make an instance of: the result of `defineModel`, or of `model`. */
 export interface Definition<Instance = unknown> {
@@ -21,6 +21,16 @@ export interface Blueprint {
 }
 
 const blueprints = /* @__PURE__ */ new WeakMap<object, Blueprint>();
+
+/** The entries of a table of functions. Throws a TypeError, about `action`, for any other value. */
+export function functionsOf(table: object, action: string): [string, Method][] {
+  const entries = Object.entries(table);
+  for (const [key, value] of entries) {
+    if (typeof value === "function") continue;
+    throw new TypeError(`Cannot ${action}: "${key}" must be a function, received ${String(value)}`);
+  }
+  return entries;
+}
 
 /** Makes `definition` one that stores accept. `names` are all that its instance will have. */
 export function register<T>(definition: object, blueprint: Blueprint, names: string[]): T {

@@ -75,7 +75,7 @@ export class Model implements Live, Parent {
     this.children = (blueprint.models ?? []).map((child) => store.modelFor(child));
     this.root = adoptLive({
       ...blueprint.state,
-      ...name !== undefined && store.seedOf(name),
+      ...name !== undefined && expectFields(store.seedOf(name) ?? {}, `seed model "${name}"`),
     }) as ObjectNode;
     this.root.link(this);
     this.initialState = this.root.snapshot();

@@ -120,7 +120,7 @@ export class StoreEngine implements Store {
   getActions<Actions>(definition: ActionsDefinition<Actions>): Actions {
     this.assertAlive("get actions");
     if (!this.#actions.has(definition)) {
-      this.#actions.set(definition, setUp(() => definition.bind(this)));
+      this.#actions.set(definition, setUp(() => definition.bindTo(this)));
     }
     return this.#actions.get(definition) as Actions;
   }

@@ -153,6 +153,8 @@ describe("a chunk", () => {
   it("names what is wrong with its config", () => {
     const cases: [object, string][] = [
       [{ initialState: { actions: 1 } }, "names must be unique"],
+      [{ actions: { add() {} } }, '"actions" must be a function of the chunk, received object'],
+      [{ views: () => ({ total: 1 }) }, '"total" must be a function, received 1'],
       [{ persist: ["nope"] }, '"persist" must list fields'],
       [{ queries: () => ({ a: { type: "stream", fn() {} } }) }, '"type" must be'],
       [

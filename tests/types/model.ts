@@ -110,6 +110,25 @@ instance.$queries.byId.setData("1", 5);
 // @ts-expect-error: an array is replaced whole
 instance.$patch({ users: [{ id: "1" }] });
 
+// @ts-expect-error: a factory must go through action()
+store.getActions(() => ({ load() {} }));
+
+const reader = store.getModel(defineModel({
+  name: "reader",
+  state: { page: 1 },
+  queries: {
+    current() {
+      return Promise.resolve(this.page);
+    },
+  },
+  views: {
+    next() {
+      return this.page + 1;
+    },
+  },
+}));
+assertType<IsExact<ReturnType<typeof reader.current>, Promise<number>>>(true);
+
 declare const api: ApiOf<typeof parent>;
 // @ts-expect-error: an API snapshot has no children
 api.child;
