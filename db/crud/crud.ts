@@ -32,7 +32,7 @@ function explain({ name, resource: { table } }: Mounted, error: unknown): unknow
   );
 }
 
-function storeOf(mounted: Mounted): EntityStore {
+function storeOf(mounted: Mounted, entity: Entity): EntityStore {
   const { name, resource } = mounted;
   const { access = {}, actions = {} } = resource.settings;
 
@@ -64,12 +64,13 @@ function storeOf(mounted: Mounted): EntityStore {
   }
   const conceal = concealer(resource.internals.schema, resource.table);
   for (const action of Object.keys(actions).filter((action) => access[action])) {
+    // A row's schema keeps exactly the visible columns, so nothing needs to be guessed by name.
+    const isRow = entity.actions[action]!.output === "row";
     store.actions[action] = serve((ctx, id, input, check) =>
-      Write.run(
-        mounted,
-        ctx,
-        async (write) => await check(conceal(await write.act(action, id, input))),
-      )
+      Write.run(mounted, ctx, async (write) => {
+        const result = await write.act(action, id, input);
+        return await check(isRow ? result : conceal(result));
+      })
     );
   }
   if (access.list && resource.table.definition.options.live) {
@@ -106,7 +107,7 @@ export function crud<
     );
     const mounted = { name, idField: entity.idField, resource, related: new Map(peers) };
     checkMount(mounted, entity);
-    return storeOf(mounted);
+    return storeOf(mounted, entity);
   };
   resources.set(implementation, resource);
   return implementation;

@@ -68,6 +68,9 @@ export interface CrudOptions<S extends Tables, K extends keyof S, T extends Enti
   after?: AfterHooks<Context & CrudContext<S>, Row<S[K]["table"]>>;
   /** The handlers of the entity's actions. */
   actions?: ActionHandlers<Context & CrudContext<S>, Row<S[K]["table"]>, T>;
-  /** The most rows that an included list gives for each row, in the order of their keys. Default: 100. */
+  /**
+   * The most rows that an included list gives for each row, in the order of their keys. A row names
+   * its longer lists in `$truncated`. Default: 100.
+   */
   includeLimit?: number;
 }

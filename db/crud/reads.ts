@@ -25,11 +25,13 @@ export function notFound(name: string): ProblemError {
 class Reach {
   #mounted: Mounted;
   #ctx: Context;
+  #includeLimit: number;
   #scopes = new Map<string, object[]>();
 
   constructor(mounted: Mounted, ctx: Context) {
     this.#mounted = mounted;
     this.#ctx = ctx;
+    this.#includeLimit = mounted.resource.settings.includeLimit ?? DEFAULT_INCLUDE_LIMIT;
   }
 
   async #scopeOf(relation: string): Promise<object[]> {
@@ -68,8 +70,10 @@ class Reach {
     return { [relation]: { [this.#isMany(relation) ? quantifier : forOne]: where } };
   }
 
-  async include(relations: string[]): Promise<Record<string, object>> {
-    const { includeLimit: limit = DEFAULT_INCLUDE_LIMIT } = this.#mounted.resource.settings;
+  async include(relations: string[]): Promise<Record<string, object> | undefined> {
+    if (relations.length === 0) return undefined;
+    // One row more than is sent tells whether a list was cut.
+    const limit = this.#includeLimit + 1;
     const include: Record<string, object> = {};
     for (const relation of relations) {
       const where = allOf(await this.#scopeOf(relation));
@@ -82,6 +86,15 @@ class Reach {
         : { where, select };
     }
     return include;
+  }
+
+  /** Cuts the included lists of `row` to their limit, and names in it those that had more. */
+  truncate(row: StoredRow, relations: string[]): StoredRow {
+    const limit = this.#includeLimit;
+    const long = relations.filter((name) => Array.isArray(row[name]) && row[name].length > limit);
+    for (const name of long) row[name] = (row[name] as unknown[]).slice(0, limit);
+    if (long.length > 0) row.$truncated = long;
+    return row;
   }
 }
 
@@ -97,11 +110,12 @@ export async function list(
     ...await resource.listScope(ctx, name),
     ...await reach.where(request.where),
   ]);
-  const include = request.include.length > 0 ? await reach.include(request.include) : undefined;
+  const include = await reach.include(request.include);
   const after = cursor === undefined ? undefined : decodeCursor(orderBy, cursor);
   try {
     const page = { where, orderBy, limit, after, select: resource.visible, include };
     const { rows: items, total, next } = await findPage(resource.rows(ctx), page);
+    if (include) { for (const item of items) reach.truncate(item, request.include); }
     const nextCursor = next && encodeCursor(orderBy, next);
     return { items, total, limit, nextCursor, hasNextPage: next !== null };
   } catch (error) {
@@ -120,11 +134,10 @@ export async function get(
   const { name, idField, resource } = mounted;
   resource.requireTenant(ctx, name);
   const where = allOf([{ [idField]: id }, ...await resource.scope(ctx)]);
-  const include = relations.length > 0
-    ? await new Reach(mounted, ctx).include(relations)
-    : undefined;
+  const reach = new Reach(mounted, ctx);
+  const include = await reach.include(relations);
   const row = await resource.rows(ctx).findOne({ where, include });
   if (!row) throw notFound(name);
   await resource.authorize("get", name, ctx, row);
-  return resource.present(row, relations);
+  return reach.truncate(resource.present(row, relations), relations);
 }

@@ -54,7 +54,7 @@ export interface TextTest {
   like?: string;
   /** Matches this SQL pattern, in any case. */
   ilike?: string;
-  /** Makes `equals`, `contains`, `startsWith` and `endsWith` ignore case. */
+  /** Makes the tests of equality and of text ignore case. */
   mode?: "insensitive";
 }
 
@@ -139,4 +139,8 @@ export type RowWith<T extends EntityTypes, Included extends keyof T["include"]> 
     & {
       [Name in Included]: T["include"][Name]["many"] extends true ? T["include"][Name]["row"][]
         : T["include"][Name]["row"] | null;
+    }
+    & {
+      /** The included lists that have more rows than were sent. Absent if all are whole. */
+      $truncated?: Included[];
     };

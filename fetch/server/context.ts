@@ -16,3 +16,17 @@ export interface OpenContext {
 export type Rule<Args extends unknown[]> =
   | boolean
   | ((...args: Args) => boolean | Promise<boolean>);
+
+/**
+ * Makes `ctx` from what the `context` option returned. Copying anything but a plain object would
+ * drop a class's getters, or a Response that was meant as a refusal, and rules would then misjudge.
+ */
+export function contextOf(fields: unknown, request: Request): RequestContext {
+  const isObject = typeof fields === "object" && fields !== null;
+  const prototype = isObject && Object.getPrototypeOf(fields);
+  if (isObject && !(prototype && Object.getPrototypeOf(prototype))) return { ...fields, request };
+  const received = isObject ? fields.constructor.name : fields === null ? null : typeof fields;
+  throw new TypeError(
+    `Cannot serve the request: "context" must return a plain object or throw a ProblemError, received ${received}`,
+  );
+}

@@ -1,5 +1,6 @@
 // Takes a request to its endpoint, and the endpoint's reply or error back to a response.
 import { type FormBody, isForm, readForm, readJson, tooLarge } from "./body.ts";
+import { contextOf } from "./context.ts";
 import { OriginPolicy } from "./cors.ts";
 import type { Endpoint, Reply } from "./endpoint.ts";
 import { formFailed, formSucceeded, isNavigation, methodOf } from "./form_post.ts";
@@ -122,7 +123,7 @@ export class Dispatcher {
     const maxBytes = target.maxBodyBytes ?? this.#settings.maxBodyBytes;
     if (form && form.size > maxBytes) throw tooLarge(maxBytes);
     const json = () => readJson(request, { maxBytes, timeoutMs: this.#settings.bodyTimeoutMs });
-    const context = { ...await this.#context?.(request), request };
+    const context = contextOf(this.#context ? await this.#context(request) : {}, request);
     return await target.serve({ request, query, params, context, form, json });
   }
 }

@@ -120,7 +120,6 @@ export class LiveHub {
         await Promise.all(subscriptions.map(([topic]) => topic.listen(this.#onError)));
       }
     } catch (cause) {
-      this.#onError(cause);
       throw new ProblemError(503, "Cannot open a stream: changes are not available now", {
         headers: { "retry-after": "5" },
         cause,

@@ -74,7 +74,17 @@ export function entityOperations(
     const row = reference(`${name}.row`);
     return [key, many ? { type: "array", items: row } : { anyOf: [row, { type: "null" }] }];
   });
-  const properties = { ...columns.properties as Json, ...Object.fromEntries(relations) };
+  const lists = [...related].filter(([, { many }]) => many).map(([key]) => key);
+  const $truncated = {
+    description: "The included lists that have more rows than were sent",
+    type: "array",
+    items: { type: "string", enum: lists },
+  };
+  const properties = {
+    ...columns.properties as Json,
+    ...Object.fromEntries(relations),
+    ...lists.length > 0 && { $truncated },
+  };
   const row = components.add(`${name}.row`, { ...columns, properties });
 
   const include = commaSeparated("include", [...related.keys()]);

@@ -9,11 +9,12 @@ export interface HandlerOptions<Context> {
   /** The path that all routes are below, such as `/api`. Default: none. */
   basePath?: string;
   /**
-   * Says who is calling, once per request. Its fields become those of `ctx`, and are typed when
-   * its parameter is annotated. Throw a `ProblemError` to refuse the request.
+   * Says who is calling, once per request. It returns a plain object, whose fields become those of
+   * `ctx`. Write `(request: Request) =>`: without the annotation their types are `unknown`. Throw a
+   * `ProblemError` to refuse the request.
    */
   context?: (request: Request) => Context | Promise<Context>;
-  /** Hears of each error that became a 500, and of the live listener's. Default: `console.error`. */
+  /** Hears of the error behind each 5xx, and of the live listener's. Default: `console.error`. */
   onError?: (error: unknown, request?: Request) => void | Promise<void>;
   /** Turns errors of your own into problems for the caller. Those that it leaves become a 500. */
   mapError?: (error: unknown) => ProblemError | undefined;
@@ -83,7 +84,7 @@ export function settingsOf(options: HandlerOptions<object>): Settings {
     }
   }
 
-  function explain(error: unknown, request: Request): ProblemError {
+  function problemOf(error: unknown, request: Request): ProblemError {
     if (error instanceof ProblemError) return error;
     try {
       const problem = mapError?.(error);
@@ -91,8 +92,13 @@ export function settingsOf(options: HandlerOptions<object>): Settings {
     } catch (failure) {
       report(failure, request);
     }
-    report(error, request);
-    return new ProblemError(500, "The server could not complete the request");
+    return new ProblemError(500, "The server could not complete the request", { cause: error });
+  }
+
+  function explain(error: unknown, request: Request): ProblemError {
+    const problem = problemOf(error, request);
+    if (problem.status >= 500 && "cause" in problem) report(problem.cause, request);
+    return problem;
   }
 
   return {

@@ -26,7 +26,7 @@ export interface ProblemOptions {
   issues?: ProblemIssue[];
   /** Headers for the response, such as `WWW-Authenticate`. */
   headers?: Record<string, string>;
-  /** The error behind this one. It is never sent. */
+  /** The error behind this one. It is never sent; for a 5xx, `onError` hears of it. */
   cause?: unknown;
 }
 
@@ -78,6 +78,8 @@ export class ProblemError extends Error {
         `Cannot create a problem: "status" must be from 400 to 599, received ${status}`,
       );
     }
+    // A bad header must fail here, where it becomes a 500, and not while the answer is written.
+    if (options.headers) new Headers(options.headers);
     this.status = status;
     this.issues = options.issues?.slice(0, MAX_ISSUES);
     this.headers = options.headers;

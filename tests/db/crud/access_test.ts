@@ -260,10 +260,17 @@ describe("crud", () => {
     assert(!/locked|pinDigest/.test(JSON.stringify(people)));
   });
 
-  it("bounds an included list", async () => {
+  it("bounds an included list, and says so only when rows were left out", async () => {
+    const include = { notes: true } as const;
+    const whole = await dataOf(ines.members.get("ines", { include }));
+    assertEquals([whole.notes.length, "$truncated" in whole], [2, false]);
+
     await db.notes.create({ data: { text: "four", ownerName: "ines" } });
-    const { notes } = await dataOf(ines.members.get("ines", { include: { notes: true } }));
-    assertEquals(notes.map(({ id }) => id), [1, 2]);
+    const cut = await dataOf(ines.members.get("ines", { include }));
+    assertEquals([cut.notes.map(({ id }) => id), cut.$truncated], [[1, 2], ["notes"]]);
+    const { items } = await dataOf(ines.members.list({ include }));
+    assertEquals(items[0], cut);
+    assertEquals(items.map((item) => item.$truncated), [["notes"], undefined, undefined]);
   });
 
   it("refuses a relation that the entity does not allow, or whose list rule says no", async () => {

@@ -1,5 +1,6 @@
 // Starts an API over a database of its own, for one test file.
 import { createDb, type DatabaseInstance, push } from "@weft/db";
+import { createPool } from "@weft/db/postgres";
 import type { Tables } from "@weft/db/table";
 import { type Client, type Contract, createClient } from "@weft/fetch";
 import type { Handler } from "@weft/fetch/server";
@@ -24,13 +25,32 @@ export interface CommonOptions {
   onError(error: unknown): void;
 }
 
+/** A database with an ordinary role to use it as, since policies do not bind a superuser. */
+async function createOwnedDatabase(): Promise<{ url: string; drop(): Promise<void> }> {
+  const database = await createDatabase();
+  const admin = createPool(database.url, { max: 1 });
+  const role = `app_${crypto.randomUUID().slice(0, 8)}`;
+  await admin.script(
+    `create role ${role} login password 'app'; grant all on schema public to ${role}`,
+  );
+  return {
+    url: Object.assign(new URL(database.url), { username: role, password: "app" }).href,
+    async drop() {
+      await admin.script(`drop owned by ${role} cascade; drop role ${role}`);
+      await admin.close();
+      await database.drop();
+    },
+  };
+}
+
 export async function startApp<S extends Tables, C extends Contract>(
   tables: S,
   contract: C,
   implement: (db: DatabaseInstance<S>, options: CommonOptions) => Handler,
+  { rowLevelSecurity = false } = {},
 ): Promise<App<S, C>> {
-  const database = await createDatabase();
-  const db = createDb({ url: database.url, tables });
+  const database = await (rowLevelSecurity ? createOwnedDatabase() : createDatabase());
+  const db = createDb({ url: database.url, tables, rowLevelSecurity });
   await push({ queryFn: db.queryFn, currentSnapshot: db.snapshot });
   const errors: unknown[] = [];
   const handler = implement(db, { context: callerOf, onError: (error) => void errors.push(error) });

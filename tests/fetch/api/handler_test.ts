@@ -121,6 +121,36 @@ describe("the handler's errors", () => {
     }
   });
 
+  it("serves nothing when context returns what cannot be copied into ctx", async () => {
+    class Session {
+      get isBanned() {
+        return true;
+      }
+    }
+    const wrong = {
+      Response: new Response(null, { status: 401 }),
+      ProblemError: new ProblemError(401, "Sign in"),
+      Session: new Session(),
+      undefined: undefined,
+      null: null,
+      boolean: false,
+    };
+    for (const [name, fields] of Object.entries(wrong)) {
+      let heard: unknown;
+      const onError = (error: unknown) => void (heard = error);
+      await problemOf(create({ context: () => fields as object, onError })(at("/notes")), 500);
+      assertStringIncludes(String(heard), `plain object or throw a ProblemError, received ${name}`);
+    }
+    assertEquals((await create({ context: () => Object.create(null) })(at("/notes"))).status, 200);
+  });
+
+  it("answers, and does not reject, when a problem has a header that cannot be sent", async () => {
+    const context = () => {
+      throw new ProblemError(401, "Sign in", { headers: { "x-reason": "two\nlines" } });
+    };
+    await problemOf(create({ context, onError() {} })(at("/notes")), 500);
+  });
+
   it("lets mapError and context turn errors into problems", async () => {
     thrown = new RangeError("late");
     const mapError = (error: unknown) =>
