@@ -35,7 +35,13 @@ export function within<T>(
   signal?: AbortSignal,
 ): Promise<T> {
   const message = `Cannot ${action}: timed out after ${ms} ms`;
-  return race(work, ms || Infinity, signal, () => Promise.reject(new TimeoutError(message)));
+  // NaN, as from an unset variable, must fail at once and not switch the limit off.
+  return race(
+    work,
+    ms === 0 ? Infinity : ms,
+    signal,
+    () => Promise.reject(new TimeoutError(message)),
+  );
 }
 
 export function sleep(ms: number, signal?: AbortSignal): Promise<void> {

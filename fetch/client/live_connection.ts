@@ -13,6 +13,11 @@ interface Watcher {
   onStatus?: (status: LiveStatus) => void;
 }
 
+/** The part of a browser's `document` that is used, so that no DOM types are needed. */
+interface Page extends EventTarget {
+  readonly visibilityState: string;
+}
+
 /** Three of the server's heartbeats. */
 const IDLE_TIMEOUT_MS = 45_000;
 const RESUME = { backoffMs: 250, maxDelayMs: 10_000 };
@@ -55,11 +60,12 @@ export class LiveConnection {
   #reconcile = (): void => {
     const wanted = [...new Set([...this.#watchers].flatMap(({ entities }) => entities))].sort();
     const listen = wanted.length > 0 ? "addEventListener" : "removeEventListener";
-    globalThis.document?.[listen]("visibilitychange", this.#reconcile);
+    const { document } = globalThis as { document?: Page };
+    document?.[listen]("visibilitychange", this.#reconcile);
     globalThis[listen]?.("online", this.#retryNow);
 
     // Over HTTP/1.1 a browser has about six connections to an origin, for all of its tabs.
-    if (wanted.length === 0 || globalThis.document?.visibilityState === "hidden") {
+    if (wanted.length === 0 || document?.visibilityState === "hidden") {
       this.#close();
       this.#setStatus("connecting");
     } else {

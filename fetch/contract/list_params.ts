@@ -17,6 +17,8 @@ function normalise(value: unknown): unknown {
     const branches = value.map(normalise).filter((branch) => branch !== undefined);
     return branches.length > 0 ? branches : undefined;
   }
+  // In JSON these would be null, and so match other rows. As text they are refused.
+  if (typeof value === "number" && !Number.isFinite(value)) return String(value);
   if (!isRecord(value)) return value;
   const keys = Object.keys(value).sort();
   const entries = keys.map((key) => [key, normalise(value[key])] as const)
@@ -40,11 +42,11 @@ export function includedNames(include: UntypedListQuery["include"] = {}): string
 export function listParams(query: UntypedListQuery): Record<string, unknown> {
   const { where, orderBy = {}, include, limit, cursor, ...equalities } = query;
   const params = toWire(equalities) as Record<string, unknown>;
-  const nulls = Object.keys(params).filter((name) => params[name] === null);
-  const conditions = [
-    normalise(toWire(where)),
-    Object.fromEntries(nulls.map((name) => [name, null])),
-  ]
+  // A URL leaves out null and an empty list, and a filter that is left out matches every row.
+  const unspelt = Object.entries(params)
+    .filter(([, value]) => value === null || (Array.isArray(value) && value.length === 0))
+    .map(([name, value]) => [name, value && { in: value }]);
+  const conditions = [normalise(toWire(where)), Object.fromEntries(unspelt)]
     .filter((condition) => Object.keys(condition ?? {}).length > 0);
   const filter = conditions.length > 1 ? { AND: conditions } : conditions[0];
 

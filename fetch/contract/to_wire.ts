@@ -10,11 +10,18 @@ function base64(bytes: Uint8Array): string {
   return btoa(binary);
 }
 
-/** Makes `value` fit for `JSON.stringify`. What needs no change is shared, not copied. */
+/**
+ * Makes `value` fit for `JSON.stringify`. What needs no change is shared, not copied. `onFile` is
+ * given for a request's body only.
+ */
 export function toWire(value: unknown, onFile?: FileVisitor, path: string[] = []): unknown {
   if (typeof value === "bigint") return String(value);
+  // JSON would say null, and so clear the field.
+  if (onFile && (typeof value === "number" || value instanceof Date) && !Number.isFinite(+value)) {
+    throw new TypeError(`Cannot send "${path.join(".")}": JSON cannot hold it, received ${value}`);
+  }
   if (typeof value !== "object" || value === null) return value;
-  if (value instanceof Date) return value.toJSON();
+  if (value instanceof Date) return value.toJSON() ?? String(value);
   if (value instanceof Uint8Array) return base64(value);
   if (value instanceof Map || value instanceof Set) return toWire([...value], onFile, path);
   if (value instanceof Blob) {
@@ -27,7 +34,7 @@ export function toWire(value: unknown, onFile?: FileVisitor, path: string[] = []
   let copy: Record<string, unknown> | undefined;
   for (const key of Object.keys(source)) {
     const child = source[key];
-    if (typeof child !== "object" && typeof child !== "bigint") continue;
+    if (!onFile && typeof child !== "object" && typeof child !== "bigint") continue;
     const converted = toWire(child, onFile, onFile && [...path, key]);
     if (converted === child) continue;
     copy ??= (Array.isArray(source) ? [...source] : { ...source }) as Record<string, unknown>;

@@ -95,6 +95,16 @@ describe("a list", () => {
     assertEquals(await idsOf({ where: { tags: { hasEvery: ["t0", "all"] } } }), [7, 14, 21]);
   });
 
+  it("takes neither an invalid value for null, nor an empty list for no filter", async () => {
+    const invalid = [
+      { dueAt: new Date(NaN) },
+      { where: { dueAt: new Date(NaN) } },
+      { where: { weight: NaN, fee: null } },
+    ];
+    for (const query of invalid) assertEquals((await api.parcels.list(query)).error?.status, 422);
+    assertEquals(await idsOf({ status: [] as never }), []);
+  });
+
   it("leaves out a condition that is undefined, and keys equal queries alike", () => {
     const unset = api.parcels.list({
       status: undefined,

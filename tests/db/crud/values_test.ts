@@ -190,6 +190,21 @@ describe("an entity's values", () => {
     assertEquals((await form.json()).urgent, true);
   });
 
+  it("are not cleared by a NaN or an invalid Date, which JSON would send as null", async () => {
+    const data = { id: nextId(), weight: 2, seenAt: new Date(0), prefs: { sizes: [1] } };
+    const crate = await dataOf(api.crates.create(data));
+    const changes = {
+      weight: { weight: NaN },
+      seenAt: { seenAt: new Date("soon") },
+      "prefs.sizes.0": { prefs: { sizes: [Infinity] } },
+    };
+    for (const [field, change] of Object.entries(changes)) {
+      const { error } = await api.crates.update(crate.id, change);
+      assertStringIncludes(String(error), `Cannot send "${field}"`);
+    }
+    assertEquals(await dataOf(api.crates.get(crate.id)), crate);
+  });
+
   it("cannot be written to a read-only column, a counted key, or any key by an update", async () => {
     assertEquals(await fieldsOf(post({ madeAt: "2031-03-09T00:00:00Z" })), ["madeAt"]);
     assertEquals(await fieldsOf(app.fetch("/depots", json("POST", { id: 99 }))), ["id"]);

@@ -122,6 +122,12 @@ describe("timeouts and cancellation", () => {
     }
   });
 
+  it("does not take a timeout of NaN as no limit", async () => {
+    const client = new FetchClient({ timeoutMs: NaN, fetch: () => new Promise(() => {}) });
+    const { error } = await client.get("/");
+    assertEquals(error?.message, "Cannot GET http://localhost/: timed out after NaN ms");
+  });
+
   it("ends a call with an AbortError, with no retry and no onError", async () => {
     const body = feed("[", "application/json");
     await using server = record(() => body.response);
