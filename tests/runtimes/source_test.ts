@@ -3,7 +3,7 @@ import { pathToFileURL } from "node:url";
 import { describe, it } from "node:test";
 import { assertEquals, assertStringIncludes } from "@std/assert";
 import { run } from "../../tools/run.ts";
-import { packages, root } from "../../tools/workspace.ts";
+import { entries, packages, root } from "../../tools/workspace.ts";
 import { asInWorkspace, Project } from "./project.ts";
 import { assertWholePath, compile, TYPESCRIPT, WHOLE_PATH } from "./whole_path.ts";
 
@@ -34,7 +34,13 @@ describe("the last commit", () => {
     project.write("deno.json", {});
     project.run("deno", ["link", clone.folder]);
     project.write("whole_path.ts", WHOLE_PATH);
-    await assertWholePath(project, "deno", ["run", "--check", "-A", "whole_path.ts"]);
+    // A renderer would bring in the DOM's types, which a Deno project lacks by default.
+    const plain = Object.keys(entries).filter((entry) =>
+      !/^@weft\/(weft|react|react\/react)$/.test(entry)
+    );
+    project.write("entries.ts", plain.map((entry) => `import "${entry}";`).join("\n"));
+    project.run("deno", ["check", "entries.ts", "whole_path.ts"]);
+    await assertWholePath(project, "deno", ["run", "-A", "whole_path.ts"]);
   });
 
   it("passes a release's dry run under a new version, which leaves no trace", () => {
