@@ -72,7 +72,7 @@ export class FormEngine {
       this.#setup.value = checkSetup(setup);
       if (previous === undefined || isEqual(previous, setup.options.id)) return;
       // One row's edits must never be saved to another.
-      this.#row++;
+      this.#nextRow();
       this.values.reset(false);
       this.reset();
     });
@@ -115,7 +115,7 @@ export class FormEngine {
     batch(() => {
       // A row keeps what was saved to it; a form that creates goes back to blank.
       const keepsRow = editsRow(this.#setup.peek());
-      if (!keepsRow) this.#row++;
+      if (!keepsRow) this.#nextRow();
       this.values.reset(keepsRow);
       this.#forgetFeedback();
       this.#binding?.restore();
@@ -162,6 +162,13 @@ export class FormEngine {
       onReset: this.reset,
     };
     this.#binding = element ? new Binding(element, host, trustPage) : undefined;
+  }
+
+  /** A submit that is in flight is the last row's, so the next one must not join it. */
+  #nextRow(): void {
+    this.#row++;
+    this.#submission = undefined;
+    this.submitting.value = false;
   }
 
   #forgetFeedback(): void {
@@ -247,14 +254,14 @@ export class FormEngine {
     const { onSuccess, onError, resetOnSuccess } = this.#setup.peek().options;
     const errors = outcome.ok ? new Map() : errorsOf(outcome.error, entries);
     const current = row === this.#row;
-    this.#submission = undefined;
+    if (current) this.#submission = undefined;
     batch(() => {
       // Data that was passed in says nothing about the values that the form holds.
       const onceSaved = resetOnSuccess ? "cleared" : data ? "kept" : "saved";
       save.finish(outcome.ok && current ? onceSaved : "kept");
       if (!outcome.ok) report(errors, sent);
       else if (resetOnSuccess && current) this.#forgetFeedback();
-      this.submitting.value = false;
+      if (current) this.submitting.value = false;
     });
 
     if (outcome.ok) {

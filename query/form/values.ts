@@ -24,7 +24,7 @@ export class FormValues {
   #saved = signal(new Map<string, Saved>());
   #edits = signal(new Map<string, unknown>());
   #initial: ReadonlySignal<Tree>;
-  #saving = false;
+  #saves = 0;
   readonly baseline: ReadonlySignal<Tree>;
   readonly current: ReadonlySignal<Tree>;
 
@@ -72,7 +72,7 @@ export class FormValues {
   set(name: string, value: unknown): void {
     const edits = without(this.#edits.peek(), name);
     // A field that is back at its baseline follows it again, unless a save is about to move it.
-    const pristine = !this.#saving && isEqual(value, valueAt(this.baseline.peek(), name)) &&
+    const pristine = this.#saves === 0 && isEqual(value, valueAt(this.baseline.peek(), name)) &&
       ![...edits.keys()].some((edited) => isWithin(name, edited));
     this.#edits.value = pristine ? edits : edits.set(name, value);
   }
@@ -99,11 +99,11 @@ export class FormValues {
     const sent = this.#edits.peek();
     const sentValues = this.current.peek();
     const initial = this.#initial.peek();
-    this.#saving = true;
+    this.#saves++;
     return {
       editedSince: () => this.#edits.peek() !== sent,
       finish: (outcome) => {
-        this.#saving = false;
+        this.#saves--;
         if (outcome === "kept") return;
         let saved = outcome === "saved" ? this.#saved.peek() : new Map<string, Saved>();
         for (const name of outcome === "saved" ? sent.keys() : []) {

@@ -264,6 +264,25 @@ describe("a form's baseline", () => {
     assertEquals([created.motto.value, created.dirty], [undefined, false]);
   });
 
+  it("sends the next row while the one that was reset is still being saved", async () => {
+    const answers: (() => void)[] = [];
+    const created = form((input: Profile) =>
+      new Promise<Profile>((resolve) => answers.push(() => resolve(input)))
+    );
+    created.motto.setValue("a");
+    const first = created.submit();
+    created.reset();
+    assertEquals(created.submitting, false);
+    created.motto.setValue("b");
+    const second = created.submit();
+    answers[0]();
+    assertEquals(await first, { ok: true, data: { motto: "a" } as Profile });
+    assertEquals([created.submitting, created.submit() === second], [true, true]);
+    answers[1]();
+    assertEquals(await second, { ok: true, data: { motto: "b" } as Profile });
+    assertEquals([created.submitting, answers.length], [false, 2]);
+  });
+
   it("lets the server's later values replace what was saved, even the old one", async () => {
     const fetched = signal({ motto: "a" });
     const edit = form((_: number, input: Profile) => input, {
