@@ -15,6 +15,8 @@ import { program } from "../tests/support/programs.ts";
 import { median, Suite } from "./harness.ts";
 
 const ROWS = 10_000;
+/** A turn of one operation would mostly pay for collecting the previous contestant's garbage. */
+const LONG_TURN_MS = 200;
 const COLUMNS = ["id", "key", "title", "price", "score", "done", "created_at", "tags"];
 
 // deno-lint-ignore no-explicit-any
@@ -101,6 +103,7 @@ async function selects(): Promise<void> {
     targets: targets(1.3),
     contestants: concurrent,
     outcome,
+    turnMs: LONG_TURN_MS,
   });
   await clientCost(concurrent, 2048);
   await suite.compare({
@@ -113,6 +116,7 @@ async function selects(): Promise<void> {
       ...bun && { "Bun.sql": () => bunSql`select * from items` },
     },
     outcome,
+    turnMs: LONG_TURN_MS,
   });
 }
 

@@ -2,7 +2,20 @@ import type { Buffer } from "node:buffer";
 import { isStorable } from "../../sql/quote.ts";
 import { always, type Codec, never, refuse } from "./codec.ts";
 
+/** Up to this length, making a string of ASCII codes beats a call into the runtime's decoder. */
+const SHORT_TEXT = 24;
+const codesOfLength = /* @__PURE__ */ Array.from(
+  { length: SHORT_TEXT + 1 },
+  (_, length) => Array.from({ length }, () => 0),
+);
+
 export function readText(buffer: Buffer, start: number, end: number): string {
+  if (end - start <= SHORT_TEXT) {
+    const codes = codesOfLength[end - start];
+    let bits = 0;
+    for (let index = 0; index < codes.length; index++) bits |= codes[index] = buffer[start + index];
+    if (bits < 0x80) return String.fromCharCode.apply(null, codes);
+  }
   return buffer.toString("utf8", start, end);
 }
 
