@@ -14,13 +14,17 @@ const PEERS = {
   "Hono + Zod + Drizzle (postgres.js)": "postgres.js",
   "Hono + Zod + Drizzle (pg)": "pg",
 };
+/** Reported beside the others: it prepares by hand the one filter that is measured. */
+const TUNED_PEER = { "Hono + Zod + Drizzle (pg, prepared by hand)": "pg+prepared" };
 
 const suite = new Suite(
   "api",
   `Each contestant is a Deno process with a pool of 10, under load from ${CONNECTIONS} keep-alive ` +
     "connections. It checks a header, validates the request, queries a table of 1,000 rows and " +
     "answers with the same JSON. A figure is the time per request: the inverse of the throughput. " +
-    "The load generator and Postgres share the machine's cores with the server.",
+    "The load generator and Postgres share the machine's cores with the server. " +
+    "The target is set against Drizzle's ordinary queries. One more contestant prepares the " +
+    "measured queries by hand, and is reported only.",
 );
 
 /** Sends requests in turn on one socket until `deadline`. `fetch` would cost more than the servers. */
@@ -102,7 +106,7 @@ async function compare(
   });
   await stage.db.queryFn("vacuum analyze tasks");
   const ports = new Map<string, number>();
-  for (const [name, server] of Object.entries({ Weft: "weft", ...PEERS })) {
+  for (const [name, server] of Object.entries({ Weft: "weft", ...PEERS, ...TUNED_PEER })) {
     ports.set(name, await stage.serve(server));
   }
   await compare("get by id, over HTTP", ports, rows.map(({ id }) => `/api/tasks/${id}`));
