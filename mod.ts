@@ -365,6 +365,7 @@ export {
   type UseActionResult,
   type UseChunkInfiniteQueryResult,
   type UseChunkQueryResult,
+  type UseDetachedModel,
   useDetachedModel,
   type UseDomain,
   type UseForm,

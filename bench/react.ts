@@ -8,19 +8,25 @@ import { Suite } from "./harness.ts";
 
 const suite = new Suite(
   "react",
-  "A production build of React 19 shows 1,000 rows in happy-dom. One operation changes a row's " +
-    "number in an action and renders synchronously; each binding must render that row alone. " +
-    "React spends time on each other row that reads a context, as Weft's do, so MobX is measured " +
-    "with its store in a module and in a context. " +
-    "The sizes are those of one small app (a schema, an HTTP client, a query, a mutation, a form " +
-    "and a store), minified and gzipped, without React. The peers are Zod, ky, TanStack Query, " +
-    "Zustand, Immer and React Hook Form.",
+  "A production build of React 19 shows 1,000 rows in happy-dom (`bench/react/rows.js`). One " +
+    "operation changes a row's number in an action and renders synchronously; each binding must " +
+    "render that row alone. Nearly all of the time is React's walk over the other rows, which is " +
+    "longer if they read a context. So both bindings are measured with the store in a module, and " +
+    "with the store from a provider, which server rendering needs. " +
+    "The sizes are those of `bench/react/weft_app.js` and `peers_app.js`, bundled by esbuild for " +
+    "production, minified and gzipped, without React. Each has two object schemas, an HTTP " +
+    "client, a query, a mutation, a form and a store. Weft's contract is a `service`: the app has " +
+    "no `entity` or table, which would add to it. The peers are Zod, ky, TanStack Query, Zustand, " +
+    "Immer and React Hook Form.",
 );
 
 const resolveDir = fileURLToPath(new URL(".", import.meta.url));
 
-const rows = "change 1 of 1,000 rendered rows";
-if (suite.selects(rows)) {
+const rowWorkloads = [
+  ["change 1 of 1,000 rendered rows, store in a module", "InModule"],
+  ["change 1 of 1,000 rendered rows, store from a provider", "InContext"],
+].filter(([workload]) => suite.selects(workload));
+if (rowWorkloads.length > 0) {
   const window = new Window();
   Object.assign(globalThis, { window, document: window.document });
   // Bundled, so that both bindings get one React and their production builds.
@@ -30,20 +36,18 @@ if (suite.selects(rows)) {
     define: { "process.env.NODE_ENV": '"production"' },
   });
   const lists = await import(`data:text/javascript,${encodeURIComponent(code)}`);
-  await suite.compare({
-    workload: rows,
-    targets: [{ peer: "mobx-react-lite", atLeast: 1 }],
-    contestants: {
-      "Weft": lists.weft(),
-      "mobx-react-lite": lists.mobx(),
-      "mobx-react-lite with context": lists.mobxInContext(),
-    },
-    outcome(returned) {
-      strictEqual((returned as { renders: number }).renders, 1);
-      return returned;
-    },
-    rounds: 31,
-  });
+  for (const [workload, place] of rowWorkloads) {
+    await suite.compare({
+      workload,
+      targets: [{ peer: "mobx-react-lite", atLeast: 1 }],
+      contestants: { "Weft": lists[`weft${place}`](), "mobx-react-lite": lists[`mobx${place}`]() },
+      outcome(returned) {
+        strictEqual((returned as { renders: number }).renders, 1);
+        return returned;
+      },
+      rounds: 31,
+    });
+  }
   await window.happyDOM.close();
 }
 

@@ -13,6 +13,8 @@ export interface Host {
   createContext<T>(fallback: T): HostContext<T>;
   createElement(type: unknown, props: object | null, ...children: unknown[]): unknown;
   useContext<T>(context: HostContext<T>): T;
+  /** Like `useContext`, but unless `isNeeded` it gives undefined and may subscribe to nothing. */
+  useContextIf<T>(context: HostContext<T>, isNeeded: boolean): T | undefined;
   useId(): string;
   useMemo<T>(create: () => T, deps: readonly unknown[] | undefined): T;
   useState<T>(create: () => T): [T, (value: T) => void];

@@ -23,6 +23,7 @@ import {
   detachedModelHook,
   modelHook,
   staticModelHook,
+  type UseDetachedModel,
   type UseModel,
   type UseStaticModel,
 } from "./hooks/use_model.ts";
@@ -59,11 +60,11 @@ export function createContainer(options?: StoreOptions): Container<Children> {
 /** The provider's store, for calls such as `store.reset()`. It causes no render. */
 export const useStore: UseStore = /* @__PURE__ */ storeHook(root);
 
-/** An immutable snapshot of the store's instance of a model, or what a selector picks from it. */
+/** An immutable snapshot of a model in the store, or of an instance, or what a selector picks. */
 export const useModel: UseModel = /* @__PURE__ */ modelHook(root);
 
 /** Like `useModel`, with an instance that belongs to the component. It needs no provider. */
-export const useDetachedModel: UseModel = /* @__PURE__ */ detachedModelHook(host);
+export const useDetachedModel: UseDetachedModel = /* @__PURE__ */ detachedModelHook(host);
 
 /** A model whose properties are always current and cause no render. It is for event handlers. */
 export const useStaticModel: UseStaticModel = /* @__PURE__ */ staticModelHook(root);

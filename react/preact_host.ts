@@ -26,6 +26,12 @@ const useSyncExternalStore: Host["useSyncExternalStore"] = (subscribe, get, getH
   return value;
 };
 
+/** Preact counts `useContext` among a component's hooks, so it is always called. */
+const useContextIf: Host["useContextIf"] = (context, isNeeded) => {
+  const value = preactHost.useContext(context);
+  return isNeeded ? value : undefined;
+};
+
 interface Committed {
   deps?: readonly unknown[];
   cleanup?: ReturnType<Effect>;
@@ -51,6 +57,7 @@ export const preactHost: Host = {
   createContext,
   createElement,
   useContext,
+  useContextIf,
   useId,
   useMemo,
   useState,

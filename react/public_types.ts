@@ -12,7 +12,7 @@ export type {
 export type { UseAction } from "./hooks/use_action.ts";
 export type { UseForm } from "./hooks/use_form.ts";
 export type { UseInfiniteQuery } from "./hooks/use_infinite_query.ts";
-export type { UseModel, UseStaticModel } from "./hooks/use_model.ts";
+export type { UseDetachedModel, UseModel, UseStaticModel } from "./hooks/use_model.ts";
 export type { UseMutation, UseMutationResult } from "./hooks/use_mutation.ts";
 export type { ModelQuery, UseQuery } from "./hooks/use_query.ts";
 export type { StoreProviderProps, UseStore } from "./provider.ts";

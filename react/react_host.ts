@@ -33,10 +33,18 @@ const useCommitWithBackstop: Host["useCommit"] = (effect, deps) => {
   }, []);
 };
 
+/**
+ * React spends time on a reader of a context whenever a sibling renders. Its `useContext` keeps no
+ * state, so leaving it out does not disturb the hooks that follow.
+ */
+const useContextIf: Host["useContextIf"] = (context, isNeeded) =>
+  isNeeded ? reactHost.useContext(context) : undefined;
+
 export const reactHost: Host = {
   createContext,
   createElement,
   useContext,
+  useContextIf,
   useId,
   useMemo,
   useState,

@@ -26,8 +26,8 @@ function mount(Row, wrap, raise) {
   };
 }
 
-export function weft() {
-  const sheetModel = defineModel({
+const defineSheet = () =>
+  defineModel({
     name: "sheet",
     state: { rows: createRows() },
     actions: {
@@ -36,15 +36,27 @@ export function weft() {
       },
     },
   });
+
+export function weftInModule() {
+  const sheet = createStore().getModel(defineSheet());
   function Row({ index }) {
     renders++;
-    return h("li", null, useModel(sheetModel, (sheet) => sheet.rows[index].count, [index]));
+    return h("li", null, useModel(sheet, ({ rows }) => rows[index].count, [index]));
+  }
+  return mount(Row, (list) => list, sheet.raise);
+}
+
+export function weftInContext() {
+  const sheetModel = defineSheet();
+  function Row({ index }) {
+    renders++;
+    return h("li", null, useModel(sheetModel, ({ rows }) => rows[index].count, [index]));
   }
   const store = createStore();
   return mount(Row, (list) => h(StoreProvider, { store }, list), store.getModel(sheetModel).raise);
 }
 
-export function mobx() {
+export function mobxInModule() {
   const sheet = observable({ rows: createRows() });
   const Row = observer(function Row({ index }) {
     renders++;
@@ -53,7 +65,6 @@ export function mobx() {
   return mount(Row, (list) => list, action((index) => sheet.rows[index].count++));
 }
 
-/** As an app that is rendered on a server must, and as Weft does, it gets its store from context. */
 export function mobxInContext() {
   const sheet = observable({ rows: createRows() });
   const Sheet = createContext();

@@ -6,12 +6,12 @@ import {
   type Store,
 } from "@weft/model";
 import type { Host } from "../host.ts";
-import { type Binding, useProvidedStore } from "../provider.ts";
+import { type Binding, missingProvider, useProvidedStore } from "../provider.ts";
 import { createTracker } from "./tracking.ts";
 import { useOwnStore } from "./use_own_store.ts";
 
-/** The type of `useModel` and `useDetachedModel`. */
-export interface UseModel {
+/** The type of `useDetachedModel`. */
+export interface UseDetachedModel {
   /** The model's state, views and actions. The component renders when a property that it read changes. */
   <Model extends Definition>(model: Model): ApiOf<Model>;
   /**
@@ -21,6 +21,18 @@ export interface UseModel {
   <Model extends Definition, Selected>(
     model: Model,
     selector: (api: ApiOf<Model>) => Selected,
+    deps?: readonly unknown[],
+  ): Selected;
+}
+
+/** The type of `useModel`. */
+export interface UseModel extends UseDetachedModel {
+  /** The same of an instance, such as one from a store at module level. It needs no provider. */
+  <Api>(instance: { $getApi(): Api }): Api;
+  /** What `selector` picks from an instance. */
+  <Api, Selected>(
+    instance: { $getApi(): Api },
+    selector: (api: Api) => Selected,
     deps?: readonly unknown[],
   ): Selected;
 }
@@ -60,24 +72,38 @@ export function useObservation<Observer extends ModelObserver<unknown>>(
 
 function useInstance(
   host: Host,
-  store: Store,
-  model: Definition,
+  subject: Instance,
   selector?: Selector,
   deps?: readonly unknown[],
 ) {
-  const subject = host.untracked(() => store.getModel(model)) as Instance;
   const observe = (previous?: ModelObserver<unknown>) =>
     observeModel(subject, selector as (api: Api) => unknown, previous);
   return useObservation(host, { subject, selector, deps, observe })[0];
 }
 
+function instanceIn(host: Host, store: Store, model: Definition): Instance {
+  return host.untracked(() => store.getModel(model)) as Instance;
+}
+
+function isInstance(model: Definition | Instance): model is Instance {
+  return typeof (model as Instance | undefined)?.$getApi === "function";
+}
+
 export function modelHook(binding: Binding): UseModel {
-  return function useModel(model: Definition, selector?: Selector, deps?: readonly unknown[]) {
-    return useInstance(binding.host, useProvidedStore(binding, "useModel"), model, selector, deps);
+  const { host, context } = binding;
+  return function useModel(
+    model: Definition | Instance,
+    selector?: Selector,
+    deps?: readonly unknown[],
+  ) {
+    const isGiven = isInstance(model);
+    const store = host.useContextIf(context, !isGiven);
+    if (!isGiven && !store) throw missingProvider(binding, "useModel");
+    return useInstance(host, isGiven ? model : instanceIn(host, store!, model), selector, deps);
   } as UseModel;
 }
 
-export function detachedModelHook(host: Host): UseModel {
+export function detachedModelHook(host: Host): UseDetachedModel {
   return function useDetachedModel(
     model: Definition,
     selector?: Selector,
@@ -86,8 +112,8 @@ export function detachedModelHook(host: Host): UseModel {
     // The first definition stays, so that one can be written inside the component.
     const [definition] = host.useState(() => model);
     const store = useOwnStore(host, { owner: detachedModelHook, options: () => ({}) });
-    return useInstance(host, store, definition, selector, deps);
-  } as UseModel;
+    return useInstance(host, instanceIn(host, store, definition), selector, deps);
+  } as UseDetachedModel;
 }
 
 export function staticModelHook(binding: Binding): UseStaticModel {

@@ -2,7 +2,7 @@ import { assertType, type IsExact } from "@std/testing/types";
 import { entity } from "@weft/db/entity";
 import { d } from "@weft/db/table";
 import { createClient } from "@weft/fetch";
-import { defineModel } from "@weft/model";
+import { createStore, defineModel } from "@weft/model";
 import { createChunk } from "@weft/model/chunk";
 import { action, model, type Query, query } from "@weft/model/domain";
 import type { form } from "@weft/query/form";
@@ -48,6 +48,11 @@ export function Models() {
   user.count = 1;
   const picked = useDetachedModel(userModel, ({ count }) => ({ text: `${count}` }), []);
   assertType<IsExact<typeof picked, { text: string }>>(true);
+  const instance = createStore().getModel(userModel);
+  const [whole, double] = [useModel(instance), useModel(instance, ({ double }) => double)];
+  assertType<IsExact<[typeof whole, typeof double], [typeof user, number]>>(true);
+  // @ts-expect-error: a detached model is made from a definition
+  useDetachedModel(instance);
   // @ts-expect-error: no such field
   useStaticModel(userModel).cuont;
 

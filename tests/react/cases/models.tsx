@@ -161,6 +161,24 @@ export function modelCases(renderer: Renderer): void {
     await screen.shows("20");
   });
 
+  it("follows an instance with no provider, and lets go of it for another", async (screen) => {
+    const [first, second] = [createStore(), createStore()].map((it) => it.getModel(counterModel));
+    let renders = 0;
+    function Count({ counter }: { counter: typeof first }) {
+      renders++;
+      return <p>{useModel(counter).count}/{useModel(counter, ({ double }) => double, [])}</p>;
+    }
+    await screen.render(<Count counter={first} />);
+    first.increment();
+    await screen.shows("1/2");
+    await screen.render(<Count counter={second} />);
+    await screen.shows("0/0");
+    first.increment();
+    second.rename("goats");
+    await idle();
+    assertEquals(renders, 3);
+  });
+
   it("never renders for a static model, whose values stay current", async (screen) => {
     const seen: ApiOf<typeof counterModel>[] = [];
     function Still() {

@@ -133,6 +133,38 @@ export function suspenseCases(renderer: Renderer): void {
     await screen.shows("1savedlow");
   });
 
+  const Activity = Reflect.get(renderer.library, "Activity");
+  if (renderer.name === "React 19") {
+    it("keeps the state that <Activity> hides, and catches up when shown", async (screen) => {
+      const fetch = manual();
+      function Tides() {
+        const { count, increment } = useModel(counterModel);
+        return <a onClick={() => increment()}>{count}{useQuery({ key: "tides", fetch }).data}</a>;
+      }
+      const show = (mode: string) =>
+        screen.render(
+          <Activity mode={mode}>
+            <StoreProvider>
+              <Tides />
+            </StoreProvider>
+          </Activity>,
+        );
+      await show("visible");
+      await fetch.answer(0, "high");
+      await screen.click("a");
+      await screen.shows("1high");
+      await show("hidden");
+      await idle();
+      invalidate("tides");
+      await idle();
+      assertEquals(fetch.calls.length, 1);
+      await show("visible");
+      await fetch.answer(1, "low");
+      await screen.click("a");
+      await screen.shows("2low");
+    });
+  }
+
   it("destroys a store whose provider is removed while Suspense hides it", async (screen) => {
     let destroyed = 0;
     const { Provider } = createContainer({ plugins: [() => ({ onDestroy: () => destroyed++ })] });
