@@ -145,6 +145,74 @@ describe("the board in Chromium", { skip }, () => {
     await shows(page, "Doing", []);
   });
 
+  it("takes the next task while the last is on its way", async () => {
+    const page = await open();
+    const release = await holdWrites(page);
+    await page.getByLabel("New task").focus();
+    await page.keyboard.type("One\nTwo\nThr", { delay: 20 });
+    await shows(page, "To do", ["Two", "One", "Splice", "Caulk"]);
+    release("send");
+    for (const title of ["One", "Two"]) {
+      await until(() => button(page, `Edit "${title}"`).isEnabled());
+    }
+    assertEquals((await titlesAt(address)).sort(), ["Caulk", "One", "Splice", "Two"]);
+    assertEquals(await page.getByLabel("New task").inputValue(), "Thr");
+  });
+
+  it("gives back the title of a task that could not be added", async () => {
+    const page = await open();
+    const release = await holdWrites(page);
+    await page.getByLabel("New task").fill("Varnish");
+    await button(page, "Add task").click();
+    await shows(page, "To do", ["Varnish", "Splice", "Caulk"]);
+    release("fail");
+    await page.getByRole("alert").getByText('Could not add "Varnish"').waitFor();
+    await shows(page, "To do", ["Splice", "Caulk"]);
+    assertEquals(await page.getByLabel("New task").inputValue(), "Varnish");
+  });
+
+  it("adds, moves and deletes one task for a double click", async () => {
+    const page = await open();
+    await page.getByLabel("New task").fill("Varnish");
+    await button(page, "Add task").dblclick({ delay: 50 });
+    await button(page, 'Move "Varnish" to Doing').dblclick({ delay: 50 });
+    await button(page, 'Delete "Splice"').dblclick({ delay: 50 });
+    await shows(page, "To do", ["Caulk"]);
+    await shows(page, "Doing", ["Varnish"]);
+    assertEquals(await page.locator("#create-error").textContent(), "");
+    await until(async () => `${(await titlesAt(address)).sort()}` === "Caulk,Varnish");
+  });
+
+  it("keeps a card that was moved during a search in its new column", async () => {
+    const page = await open();
+    const release = await holdWrites(page);
+    await page.getByLabel("Search tasks").fill("caulk");
+    await shows(page, "To do", ["Caulk"]);
+    await page.locator(".doing[aria-busy=false]").waitFor();
+    await button(page, 'Move "Caulk" to Doing').click();
+    await shows(page, "Doing", ["Caulk"]);
+    await page.getByLabel("Search tasks").fill("");
+    await shows(page, "To do", ["Splice"]);
+    await shows(page, "Doing", ["Caulk"]);
+    release("fail");
+    await shows(page, "To do", ["Splice", "Caulk"]);
+  });
+
+  for (const outcome of ["send", "fail"]) {
+    it(`leaves the keyboard with a user who types on while an edit is saved (${outcome})`, async () => {
+      const page = await open();
+      const release = await holdWrites(page);
+      await button(page, 'Edit "Caulk"').click();
+      await page.getByLabel("Title").fill("Tar");
+      await button(page, "Save").click();
+      await page.getByLabel("New task").fill("Var");
+      release(outcome);
+      await button(page, outcome === "send" ? 'Edit "Tar"' : "Save").waitFor();
+      await page.keyboard.type("nish", { delay: 50 });
+      assertEquals(await page.getByLabel("New task").inputValue(), "Varnish");
+    });
+  }
+
   it("shows an empty title's error beside the field", async () => {
     const page = await open();
     await page.getByLabel("New task").fill("   ");
@@ -217,6 +285,13 @@ describe("the board in Chromium", { skip }, () => {
     await button(page, "Orchard co-op").click();
     await card(page, "Mend the press").waitFor();
     assertEquals(await card(page, "Caulk").count(), 0);
+  });
+
+  it("takes the other tabs along to another workspace", async () => {
+    const [page, other] = [await open(), await open()];
+    await button(page, "Orchard co-op").click();
+    await card(other, "Mend the press").waitFor();
+    assertEquals(await button(other, "Orchard co-op").getAttribute("aria-pressed"), "true");
   });
 
   it("creates a task, and shows a form's error, with JavaScript off", async () => {

@@ -45,9 +45,16 @@ export function Connection() {
   );
 }
 
+/** A write shows at once, so a double click's second half would land on another card's button. */
+function ignoreRepeatedClick(event: MouseEvent) {
+  if (event.detail < 2) return;
+  event.preventDefault();
+  event.stopPropagation();
+}
+
 export function Board() {
   return (
-    <main>
+    <main onClickCapture={ignoreRepeatedClick}>
       <div class="toolbar">
         <CreateForm />
         <Search />

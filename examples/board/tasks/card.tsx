@@ -2,10 +2,10 @@ import { paged } from "@weft/query";
 import { useModel, useMutation, useStaticModel } from "@weft/react";
 import { useLayoutEffect, useRef } from "preact/hooks";
 import { api } from "../api.ts";
-import { DRAFT_ID } from "./create_form.tsx";
 import { EditForm } from "./edit_form.tsx";
+import { offerFocus } from "./focus.ts";
 import { boardModel } from "./model.ts";
-import { columnList, withoutTask, withTask } from "./queries.ts";
+import { columnList, isDraft, withoutTask, withTask } from "./queries.ts";
 import { type Status, STATUS_NAMES, STATUSES, type Task } from "./table.ts";
 
 export function Card({ task, onDelete }: { task: Task; onDelete(): void }) {
@@ -20,11 +20,11 @@ export function Card({ task, onDelete }: { task: Task; onDelete(): void }) {
   // The cache edits or removes a row by itself. Only the app knows that a status is a column.
   const move = useMutation((to: Status) => api.tasks.update(id, { status: to }), {
     optimistic(change, to) {
-      change(paged(columnList(status, board.term)), (column) => withoutTask(column, id));
-      change(
-        paged(columnList(to, board.term)),
-        (column) => withTask(column, { ...task, status: to }),
-      );
+      // The unfiltered columns come back as soon as a search is cleared.
+      for (const term of new Set([board.term, ""])) {
+        change(paged(columnList(status, term)), (column) => withoutTask(column, id));
+        change(paged(columnList(to, term)), (column) => withTask(column, { ...task, status: to }));
+      }
       board.focus(id);
     },
     onError: (error) => board.fail(`move "${title}"`, error),
@@ -37,7 +37,7 @@ export function Card({ task, onDelete }: { task: Task; onDelete(): void }) {
   const card = useRef<HTMLLIElement>(null);
   useLayoutEffect(() => {
     if (!wantsFocus) return;
-    card.current?.focus();
+    offerFocus(card.current);
     board.focus(null);
   }, [wantsFocus]);
 
@@ -54,11 +54,11 @@ export function Card({ task, onDelete }: { task: Task; onDelete(): void }) {
   const position = STATUSES.indexOf(status);
 
   return (
-    <li class="card" ref={card} tabIndex={-1} aria-busy={id === DRAFT_ID}>
+    <li class="card" ref={card} tabIndex={-1} aria-busy={isDraft(task)}>
       {isEditing ? <EditForm task={task} /> : (
         <>
           <p class="title">{title}</p>
-          <fieldset class="actions needs-script" disabled={id === DRAFT_ID}>
+          <fieldset class="actions needs-script" disabled={isDraft(task)}>
             {moveButton(STATUSES[position - 1], "←")}
             {moveButton(STATUSES[position + 1], "→")}
             <button type="button" onClick={() => board.edit(id)} aria-label={`Edit "${title}"`}>

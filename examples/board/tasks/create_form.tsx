@@ -2,28 +2,25 @@ import { paged } from "@weft/query";
 import { useForm, useMutation, useStaticModel } from "@weft/react";
 import { api } from "../api.ts";
 import { boardModel } from "./model.ts";
-import { columnList, withTask } from "./queries.ts";
-
-/** A task that the server has not named yet. */
-export const DRAFT_ID = "draft";
+import { columnList, draftOf, withTask } from "./queries.ts";
 
 export function CreateForm() {
   const board = useStaticModel(boardModel);
   const add = useMutation(api.tasks.create, {
     optimistic(change, { title }) {
+      // The next task can be typed and sent while this one is on its way.
+      form.reset();
       // A search might hide the new task.
       board.setSearch("");
-      const draft = {
-        id: DRAFT_ID,
-        workspaceId: "",
-        title,
-        status: "todo" as const,
-        createdAt: new Date(),
-      };
+      const draft = draftOf(title);
       change(paged(columnList("todo", "")), (column) => withTask(column, draft), withTask);
     },
+    onError(error, { title }) {
+      board.fail(`add "${title}"`, error);
+      if (!form.title.value) form.title.setValue(title);
+    },
   });
-  const form = useForm(add.mutateAsync, { resetOnSuccess: true });
+  const form = useForm(add.mutateAsync);
   const error = form.title.error ?? form._form.error;
 
   return (
@@ -43,7 +40,7 @@ export function CreateForm() {
         aria-invalid={Boolean(form.title.error)}
         aria-describedby="create-error"
       />
-      <button type="submit" class="primary" aria-busy={form.submitting}>Add task</button>
+      <button type="submit" class="primary">Add task</button>
       <p id="create-error" class="error" role="alert">{error}</p>
     </form>
   );

@@ -1,6 +1,7 @@
 import { useForm, useStaticModel } from "@weft/react";
 import { useEffect, useRef, useState } from "preact/hooks";
 import { api } from "../api.ts";
+import { offerFocus } from "./focus.ts";
 import { boardModel } from "./model.ts";
 import type { Task } from "./table.ts";
 
@@ -15,8 +16,8 @@ export function EditForm({ task }: { task: Task }) {
   });
   const input = useRef<HTMLInputElement>(null);
   useEffect(() => {
-    input.current?.focus();
-    input.current?.select();
+    offerFocus(input.current);
+    if (input.current?.matches(":focus")) input.current.select();
   }, [form.submitting]);
 
   if (form.submitting) return <p class="title" aria-busy>{task.title}</p>;

@@ -15,6 +15,15 @@ export function columnList(status: Status, term: string) {
   });
 }
 
+let drafts = 0;
+
+/** Stands in for a task that the server has not named yet. */
+export function draftOf(title: string): Task {
+  return { id: `draft-${++drafts}`, workspaceId: "", title, status: "todo", createdAt: new Date() };
+}
+
+export const isDraft = (task: Task) => task.id.startsWith("draft-");
+
 export function tasksOf(column: ColumnPages): Task[] {
   return column.pages.flatMap((page) => page.items);
 }

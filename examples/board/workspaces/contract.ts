@@ -1,5 +1,6 @@
 import { service } from "@weft/fetch";
-import { s } from "@weft/schema";
+// With `import { s }`, esbuild would put every schema builder in the page.
+import * as s from "@weft/schema";
 
 const workspace = s.object({ slug: s.string(), name: s.string() });
 
