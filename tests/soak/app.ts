@@ -3,10 +3,9 @@ import { createDb } from "@weft/db";
 import { crud, problemOfDbError } from "@weft/db/crud";
 import { createHandler, ProblemError } from "@weft/fetch/server";
 import { contract, tables } from "./contract.ts";
-import { measureMemory, type Memory } from "./memory.ts";
+import { measureMemory } from "./memory.ts";
 
 export interface Vitals {
-  memory: Memory;
   streams: number;
   pool: typeof db.pool.stats;
 }
@@ -67,13 +66,15 @@ const handler = createHandler(contract, {
   },
 }, { mapError: problemOfDbError, onError, live: { coalesceMs: 500 } });
 
-function vitals(): Vitals {
-  return { memory: measureMemory(), streams: handler.openStreams, pool: db.pool.stats };
+function route(request: Request): Response | Promise<Response> {
+  if (request.url.endsWith("/memory")) return Response.json(measureMemory());
+  if (!request.url.endsWith("/vitals")) return handler(request);
+  return Response.json({ streams: handler.openStreams, pool: db.pool.stats } satisfies Vitals);
 }
 
 const server = Deno.serve(
   { hostname: "127.0.0.1", port: Number(env.PORT), onListen: () => console.log("listening") },
-  (request) => request.url.endsWith("/vitals") ? Response.json(vitals()) : handler(request),
+  route,
 );
 
 // Nothing here calls exit, so a timer or a socket that is left behind shows as a hang.

@@ -10,6 +10,7 @@ import { type Running, start } from "../support/process.ts";
 import type { Vitals } from "./app.ts";
 import { CLIENTS, OPENING_BALANCE, tables } from "./contract.ts";
 import { Broken, inTime } from "./invariant.ts";
+import type { Memory } from "./memory.ts";
 
 /** Each app's connections to each server, and PgBouncer's to Postgres. */
 export const POOL_SIZE = 8;
@@ -51,9 +52,17 @@ export class App implements AsyncDisposable {
     return this.#errors;
   }
 
-  async vitals(): Promise<Vitals> {
-    const response = await inTime("a request for vitals", fetch(`${this.url}/vitals`));
-    return await response.json();
+  vitals(): Promise<Vitals> {
+    return this.#ask("/vitals");
+  }
+
+  /** This stops the app for a collection, so it is not for polling. */
+  memory(): Promise<Memory> {
+    return this.#ask("/memory");
+  }
+
+  #ask<T>(path: string): Promise<T> {
+    return inTime(`GET ${path}`, fetch(this.url + path).then((response) => response.json()));
   }
 
   async shutDown(): Promise<void> {

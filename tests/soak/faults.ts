@@ -24,7 +24,9 @@ async function killBackends(cluster: Cluster, condition: string, ms: number): Pr
   const end = performance.now() + ms;
   let killed = 0;
   await eventually("nothing hangs", async () => {
-    killed += await attempt(cluster, kill) ?? 0;
+    const count = await attempt(cluster, kill);
+    if (count === undefined) return "Postgres is still down";
+    killed += count;
     if (killed === 0 || performance.now() < end) return `no backend has ${condition}`;
   });
 }

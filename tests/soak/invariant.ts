@@ -19,10 +19,10 @@ export class Broken extends Error {
 }
 
 /**
- * How long recovery may take. It is far above every backoff, and far below the lifetime of a live
+ * How long recovery may take. It is twice the longest backoff, and far below the lifetime of a live
  * stream, whose renewal would repair a client that had missed a change.
  */
-export const PATIENCE_MS = 45_000;
+export const PATIENCE_MS = 60_000;
 const NOTICE_MS = 10_000;
 
 /** Polls until `findProblem` finds none, and says what a long wait is for. */

@@ -33,7 +33,7 @@ function socketsTo(...ports: number[]): number {
 /** Waits for every count to be within what the settings allow, however many faults came before. */
 export async function sampleResources(cluster: Cluster): Promise<Sample> {
   const { apps, primary, replica, pooler, inspect } = cluster;
-  let sample!: Sample;
+  let connections: Sample["connections"] = {};
   await eventually("connection counts are flat", async () => {
     const vitals = await Promise.all(apps.map((app) => app.vitals()));
     const pools = vitals.flatMap(({ pool }) => [pool, ...pool.replicas]);
@@ -46,6 +46,7 @@ export async function sampleResources(cluster: Cluster): Promise<Sample> {
     const counts: Record<string, [count: number, least: number, most: number]> = {
       // The pooler's, the listeners, the replica's stream and the soak's own.
       postgres: [socketsTo(primary.port), 1, POOL_SIZE + apps.length + 2],
+      // A listener's check briefly adds one, which the next poll will not see.
       pgbouncer: [socketsTo(pooler.port), 1, apps.length * POOL_SIZE],
       // Each app has one more for its health checks.
       replica: [socketsTo(replica.port), 1, apps.length * (POOL_SIZE + 1) + 1],
@@ -60,12 +61,9 @@ export async function sampleResources(cluster: Cluster): Promise<Sample> {
     for (const [name, [count, least, most]] of entries) {
       if (count < least || count > most) return `${name}: ${count}, not ${least} to ${most}`;
     }
-    sample = {
-      memory: { app: vitals[0].memory, clients: measureMemory() },
-      connections: Object.fromEntries(entries.map(([name, [count]]) => [name, count])),
-    };
+    connections = Object.fromEntries(entries.map(([name, [count]]) => [name, count]));
   });
-  return sample;
+  return { connections, memory: { app: await apps[0].memory(), clients: measureMemory() } };
 }
 
 export function mebibytes(bytes: number): string {
