@@ -12,7 +12,8 @@ const suite = new Suite(
     "operation changes a row's number in an action and renders synchronously; each binding must " +
     "render that row alone. Nearly all of the time is React's walk over the other rows, which is " +
     "longer if they read a context. So both bindings are measured with the store in a module, and " +
-    "with the store from a provider, which server rendering needs. " +
+    "with the store from a provider, which server rendering needs. Identical lists differ in time, " +
+    "so each figure is taken over eight lists. " +
     "The sizes are those of `bench/react/weft_app.js` and `peers_app.js`, bundled by esbuild for " +
     "production, minified and gzipped, without React. Each has two object schemas, an HTTP " +
     "client, a query, a mutation, a form and a store. Weft's contract is a `service`: the app has " +
@@ -21,6 +22,18 @@ const suite = new Suite(
 );
 
 const resolveDir = fileURLToPath(new URL(".", import.meta.url));
+
+/**
+ * Identical lists in one process differ in time by up to a third. So each binding gets several,
+ * mounted in alternation, and goes through them a few operations at a time.
+ */
+function overSeveralLists(mounts: (() => () => unknown)[]): (() => unknown)[] {
+  const mounted = Array.from({ length: 8 }, () => mounts.map((mount) => mount()));
+  return mounts.map((_, binding) => {
+    let calls = 0;
+    return () => mounted[Math.floor(calls++ / 32) % mounted.length]![binding]!();
+  });
+}
 
 const rowWorkloads = [
   ["change 1 of 1,000 rendered rows, store in a module", "InModule"],
@@ -37,15 +50,17 @@ if (rowWorkloads.length > 0) {
   });
   const lists = await import(`data:text/javascript,${encodeURIComponent(code)}`);
   for (const [workload, place] of rowWorkloads) {
+    const [weft, mobx] = overSeveralLists([lists[`weft${place}`], lists[`mobx${place}`]]);
     await suite.compare({
       workload,
       targets: [{ peer: "mobx-react-lite", atLeast: 1 }],
-      contestants: { "Weft": lists[`weft${place}`](), "mobx-react-lite": lists[`mobx${place}`]() },
+      contestants: { "Weft": weft!, "mobx-react-lite": mobx! },
       outcome(returned) {
         strictEqual((returned as { renders: number }).renders, 1);
         return returned;
       },
       rounds: 31,
+      turnMs: 80,
     });
   }
   await window.happyDOM.close();
