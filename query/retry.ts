@@ -2,9 +2,9 @@ import { untracked } from "@preact/signals-core";
 import { isRefusal } from "./descriptor.ts";
 import type { CacheOptions } from "./spec.ts";
 
-/** Like `setTimeout`, which would fire at once for a delay that overflows 32 bits. */
+/** Like `setTimeout`, which would warn of a negative delay and fire at once for one beyond 2^31. */
 export function after(delay: number, callback: () => void): () => void {
-  const timer = setTimeout(callback, Math.min(delay, 2 ** 31 - 1));
+  const timer = setTimeout(callback, Math.min(delay > 0 ? delay : 0, 2e9));
   return () => clearTimeout(timer);
 }
 

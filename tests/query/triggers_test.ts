@@ -6,6 +6,26 @@ import { flush, Gate } from "./gate.ts";
 import { Lanterns, namesOf } from "./lanterns.ts";
 
 describe("polling", () => {
+  it("asks for no negative delay, which runtimes warn of, when a poll is overdue", async () => {
+    const { setTimeout: real } = globalThis;
+    const delays: number[] = [];
+    const client = new QueryClient();
+    const view = query({ key: "a", fetch: () => 1 }, {
+      client,
+      refetchInterval: (data) => data === 1 ? 60_000 : 1,
+    });
+    await flush();
+    await new Promise((resolve) => real(resolve, 10));
+    globalThis.setTimeout = (callback, delay) => (delays.push(delay), real(callback, delay));
+    try {
+      client.setData("a", 2);
+    } finally {
+      globalThis.setTimeout = real;
+      view.dispose();
+    }
+    assertEquals(delays, [0]);
+  });
+
   it("counts a refetch that is made while it is paused", async () => {
     const iterations: number[] = [];
     const view = query({ key: "a", fetch: () => 1 }, {
