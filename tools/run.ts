@@ -7,7 +7,7 @@ export interface RunOptions {
   cwd?: string;
   /** Added to this process's environment. */
   env?: Record<string, string | undefined>;
-  /** Shows the output as it comes, in place of returning it. */
+  /** Gives the program the terminal, in place of returning its output. */
   show?: boolean;
   timeoutMs?: number;
 }
@@ -21,7 +21,7 @@ export function run(program: string, args: string[], options: RunOptions = {}): 
     {
       cwd,
       env: { ...process.env, ...(show ? {} : { NO_COLOR: "1" }), ...env },
-      stdio: ["ignore", show ? "inherit" : "pipe", show ? "inherit" : "pipe"],
+      stdio: show ? "inherit" : ["ignore", "pipe", "pipe"],
       encoding: "utf8",
       maxBuffer: 1 << 28,
       timeout: timeoutMs,

@@ -55,6 +55,7 @@ describe("the npm tarballs", () => {
   });
 
   it("run the whole path on Node with only their own dependencies, and no renderer", async () => {
+    compile(project);
     using bare = new Project();
     bare.install(...tarballs.filter((path) => !path.includes("weft-weft-")));
     assert(!/^(preact|react)$/m.test(bare.run("ls", ["node_modules"])));
@@ -69,9 +70,7 @@ describe("the npm tarballs", () => {
         .text;
     };
     assertEquals(
-      await bundled('import "@weft/schema"; import "@weft/model";').catch(
-        String,
-      ),
+      await bundled('import "@weft/schema"; import "@weft/model";'),
       await bundled(""),
     );
     assertStringIncludes(await bundled('import "@weft/react";'), "ReactiveTextNode");
