@@ -4,10 +4,10 @@
 export type Result<T, E = unknown> = { ok: true; data: T } | { ok: false; error: E };
 
 /** The state of the stream that serves a live query. */
-export type ConnectionStatus = "connecting" | "connected" | "reconnecting";
+export type LiveStatus = "connecting" | "connected" | "reconnecting";
 
 /** Says which rows a query holds, so that writes and live events can find it. */
-export interface EntityInfo {
+export interface DescriptorEntity {
   /** The entity's name. */
   readonly name: string;
   /** A list is an array or has `items`; a detail is the row itself. */
@@ -42,7 +42,7 @@ export interface Source {
   watch(
     entities: readonly string[],
     listener: (changed: readonly string[]) => void,
-    onStatus?: (status: ConnectionStatus) => void,
+    onStatus?: (status: LiveStatus) => void,
   ): () => void;
   /** Replaces an open stream, which still carries the credentials that it was opened with. */
   reconnect?(): void;
@@ -53,7 +53,7 @@ export interface QueryDescriptor<T, E = unknown> {
   /** Equal for equal requests to one source. */
   readonly key: string;
   /** The rows that the response holds. */
-  readonly entity?: EntityInfo;
+  readonly entity?: DescriptorEntity;
   /** The client that sends the request. */
   readonly source?: Source;
   /** Sends a new request on each call. */
@@ -76,6 +76,6 @@ export function isRefusal(error: unknown): boolean {
 }
 
 /** The names of the entities whose changes concern a query. */
-export function entitiesOf(entity: EntityInfo | undefined): string[] {
+export function entitiesOf(entity: DescriptorEntity | undefined): string[] {
   return entity ? [entity.name, ...entity.includes] : [];
 }

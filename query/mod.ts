@@ -20,8 +20,8 @@ export {
 } from "./client.ts";
 export { getDefaultClient, invalidate, setDefaultClient } from "./default_client.ts";
 export type {
-  ConnectionStatus,
-  EntityInfo,
+  DescriptorEntity,
+  LiveStatus,
   QueryDescriptor,
   Result,
   Source,

@@ -1,7 +1,7 @@
 import { batch, computed, effect, signal, untracked } from "@preact/signals-core";
 import type { QueryClient } from "./client.ts";
 import { getDefaultClient } from "./default_client.ts";
-import type { ConnectionStatus } from "./descriptor.ts";
+import type { LiveStatus } from "./descriptor.ts";
 import type { Entry } from "./entry.ts";
 import { type CacheOptions, checkOptions, configure, type QueryTarget } from "./spec.ts";
 import { EMPTY, type QueryState } from "./state.ts";
@@ -36,7 +36,7 @@ export interface QueryResult<T, E = unknown> {
   /** Whether nothing has been fetched and nothing is, as when a thunk returns null. */
   readonly idle: boolean;
   /** The state of the stream, for a live query. */
-  readonly connection: ConnectionStatus | undefined;
+  readonly connection: LiveStatus | undefined;
   /** Fetches again, and shows no data meanwhile. Other views of the query keep theirs. */
   refetch: () => void;
   /** Fetches again, and keeps the data in view. */

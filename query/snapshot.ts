@@ -1,4 +1,4 @@
-import type { ConnectionStatus } from "./descriptor.ts";
+import type { LiveStatus } from "./descriptor.ts";
 import { hasPage } from "./paging.ts";
 import type { QuerySpec } from "./spec.ts";
 import type { QueryState } from "./state.ts";
@@ -36,7 +36,7 @@ export interface QuerySnapshot<Data, E = unknown> {
   /** As in `query`: nothing has been fetched, and nothing is. */
   readonly idle: boolean;
   /** The state of the stream, for a live query. */
-  readonly connection: ConnectionStatus | undefined;
+  readonly connection: LiveStatus | undefined;
   /** A paged query has a page after the last. */
   readonly hasNextPage: boolean;
   /** A paged query has a page before the first. */
@@ -55,7 +55,7 @@ export interface View<Data> {
   isPlaceholderData: boolean;
   isEnabled: boolean;
   isStale: boolean;
-  connection: ConnectionStatus | undefined;
+  connection: LiveStatus | undefined;
 }
 
 export function snapshotOf<T, Data, E>(

@@ -1,4 +1,4 @@
-import { type EntityInfo, type QueryDescriptor, send, type Source } from "./descriptor.ts";
+import { type DescriptorEntity, type QueryDescriptor, send, type Source } from "./descriptor.ts";
 
 /** How an entry is fetched and kept. A client has defaults, which each query can override. */
 export interface CacheOptions {
@@ -36,7 +36,7 @@ export interface QuerySpec<T> extends CacheOptions {
   /** The client whose writes and live events concern the entry. */
   source?: Source;
   /** The rows that the data holds. */
-  entity?: EntityInfo;
+  entity?: DescriptorEntity;
   /** Set by `paged`: the data is `{ pages, pageParams }`. */
   paging?: object;
   /** `false` keeps the entry out of `dehydrate`, for a key that means nothing elsewhere. */

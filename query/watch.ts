@@ -1,7 +1,7 @@
 // What makes a watched entry fetch again: time, focus, the network and live events.
 import { effect, type Signal, untracked } from "@preact/signals-core";
 import { type CacheStore, mirror } from "./cache_store.ts";
-import { type ConnectionStatus, entitiesOf, isRefusal } from "./descriptor.ts";
+import { entitiesOf, isRefusal, type LiveStatus } from "./descriptor.ts";
 import type { Entry } from "./entry.ts";
 import type { QueryEntry } from "./entry_api.ts";
 import { after, backoff } from "./retry.ts";
@@ -62,7 +62,7 @@ function recover<T>(entry: QueryEntry<T>): () => void {
 export interface Stream {
   watchers: number;
   /** Undefined unless the entry is live. */
-  status: Signal<ConnectionStatus | undefined>;
+  status: Signal<LiveStatus | undefined>;
   stop?(): void;
 }
 

@@ -1,6 +1,6 @@
 // A server of one entity whose network the test drives: it decides when each request reaches the
 // server, when its answer comes back, and whether either is lost.
-import type { ConnectionStatus, QueryDescriptor, Result, Source, Write } from "@weft/query";
+import type { LiveStatus, QueryDescriptor, Result, Source, Write } from "@weft/query";
 import { flush, httpError } from "./gate.ts";
 
 export interface Lantern {
@@ -27,7 +27,7 @@ export interface Exchange {
 interface Watcher {
   entities: readonly string[];
   listener(changed: readonly string[]): void;
-  onStatus?(status: ConnectionStatus): void;
+  onStatus?(status: LiveStatus): void;
 }
 
 export class Lanterns {
@@ -36,7 +36,7 @@ export class Lanterns {
   sent: string[] = [];
   writeListeners = new Set<(write: Write) => void>();
   watchers = new Set<Watcher>();
-  status: ConnectionStatus = "connecting";
+  status: LiveStatus = "connecting";
   reconnects = 0;
   #nextId = 88;
 
@@ -117,7 +117,7 @@ export class Lanterns {
     while (this.open.length) await this.open[0]!.answer();
   }
 
-  setStatus(status: ConnectionStatus): void {
+  setStatus(status: LiveStatus): void {
     this.status = status;
     for (const { onStatus } of this.watchers) onStatus?.(status);
     if (status === "connected") this.announce();
