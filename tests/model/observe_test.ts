@@ -8,6 +8,7 @@ import {
   observeModel,
 } from "@weft/model";
 import { persist } from "@weft/model/plugins";
+import { readFileSync } from "node:fs";
 import { describe, it } from "node:test";
 import { Disk } from "./support.ts";
 
@@ -82,6 +83,13 @@ describe("hydration", () => {
     assert(!/[<\u2028]/.test(text));
     const model = hydrateStore(text).getModel(board);
     assertEquals([model.$rawState.extra, model.$queries.tides.getData()], [extra, [new Date(5)]]);
+  });
+
+  it("reads a store that version 1 wrote", () => {
+    const file = new URL("../fixtures/dehydrated_store_v1.json", import.meta.url);
+    const model = hydrateStore(readFileSync(file, "utf8")).getModel(board);
+    assertEquals(model.$rawState.extra, { at: new Date(1), big: 5n, flags: new Set([1]) });
+    assertEquals([model.palette, model.$queries.tides.getData()], ["sand", [new Date(5)]]);
   });
 
   it("shows the server's values first, whatever storage holds", () => {
