@@ -11,9 +11,9 @@ import { ParseError, s } from "@weft/schema";
 import { faults } from "./expect.ts";
 
 const member = s.object({
-  name: s.string().min(1),
+  name: s.string().min(2),
   email: s.string().email(),
-  age: s.number().int().min(18),
+  age: s.number().int().min(21),
 });
 const ada = { name: "Ada", email: "ada@example.com", age: 36 };
 

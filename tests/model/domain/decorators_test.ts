@@ -124,16 +124,16 @@ describe("intercept", () => {
   });
 
   it("takes arguments through a function of its own", () => {
-    const MinLength = (field: string, min: number) =>
+    const MaxKnots = (limit: number) =>
       intercept({
-        intercept(execute, args) {
-          if (args[0]?.length < min) throw new Error(`${field} must be at least ${min} chars`);
-          return execute(...args);
+        intercept(proceed, [knots, ...rest]) {
+          if (knots > limit) throw new RangeError(`${knots} knots is over ${limit}`);
+          return proceed(knots, ...rest);
         },
       });
-    const rename = MinLength("title", 3)((title: string) => title);
-    assertEquals(rename("abc"), "abc");
-    assertThrows(() => rename("a"), Error, "title must be at least 3");
+    const sail = MaxKnots(4)((knots: number, to: string) => `${to} at ${knots}`);
+    assertEquals(sail(4, "Oslo"), "Oslo at 4");
+    assertThrows(() => sail(5, "Oslo"), RangeError, "5 knots is over 4");
   });
 
   it("wraps every action in the store's interceptors, the first outermost", () => {

@@ -17,42 +17,35 @@ import { Disk, withGlobal } from "../support.ts";
 describe("a domain model", () => {
   it("derives read-only values lazily, from state and from each other", () => {
     let runs = 0;
-    const cart = createStore().getModel(model(
-      {
-        items: [] as { price: number; qty: number }[],
-        coupon: null as { type: string; value: number } | null,
-      },
+    const hold = createStore().getModel(model(
+      { crates: [] as number[], tare: null as { share: number } | null },
       {
         derive: (state) => ({
-          subtotal: () => (runs++,
-            state.items.reduce((sum, item) => sum + item.price * item.qty, 0)),
-          discount: () =>
-            state.coupon?.type === "percent"
-              ? state.subtotal * state.coupon.value / 100
-              : state.coupon?.value ?? 0,
-          total: () => Math.max(0, state.subtotal - state.discount),
-          isEmpty: () => state.items.length === 0,
+          gross: () => (runs++, state.crates.reduce((sum, weight) => sum + weight, 0)),
+          packing: () => state.gross * (state.tare?.share ?? 0),
+          net: () => state.gross - state.packing,
+          isLaden: () => state.crates.length > 0,
         }),
       },
     ));
-    cart.items.push({ price: 10, qty: 2 });
-    assertEquals([cart.isEmpty, runs], [false, 0]);
-    assertEquals(cart.total, 20);
-    cart.coupon = { type: "percent", value: 25 };
-    assertEquals([cart.total, runs], [15, 1]);
-    assertThrows(() => Reflect.set(cart, "total", 1), TypeError, "read-only");
+    hold.crates.push(12, 8);
+    assertEquals([hold.isLaden, runs], [true, 0]);
+    assertEquals(hold.net, 20);
+    hold.tare = { share: 0.25 };
+    assertEquals([hold.net, runs], [15, 1]);
+    assertThrows(() => Reflect.set(hold, "net", 1), TypeError, "read-only");
   });
 
   it("keeps $validation up to date", () => {
     const profile = createStore().getModel(model({ name: "", email: "" }, {
       rules: {
-        name: (value) => value.length > 0 || "Name is required",
-        email: (value) => value.includes("@") || "Invalid email format",
+        name: (value) => value.length > 0 || "Give a name",
+        email: (value) => value.includes("@") || "That has no @",
       },
     }));
     profile.name = "Ada";
     assertEquals(profile.$getApi().$validation, {
-      errors: { name: null, email: "Invalid email format" },
+      errors: { name: null, email: "That has no @" },
       isValid: false,
     });
     profile.email = "ada@dock.test";
@@ -203,18 +196,18 @@ describe("a domain's actions", () => {
   const toasts: unknown[] = [];
   const postActions = action<{ create(title: string): Promise<void> }, AppContext>(
     ({ state, context }) => {
-      class PostActions {
+      class Writing {
         private model = state(post);
-        private user = state(user);
+        private session = state(user);
 
         @OnSuccess(() => context.router.push("/posts"))
         @OnError((error) => toasts.push((error as Error).message))
         async create(title: string) {
-          if (!this.user.me) throw new Error("Sign in");
-          this.model.posts.data.push(await Promise.resolve({ userId: this.user.me.id, title }));
+          if (!this.session.me) throw new Error("Sign in");
+          this.model.posts.data.push(await Promise.resolve({ userId: this.session.me.id, title }));
         }
       }
-      return new PostActions();
+      return new Writing();
     },
   );
   const loadActions = action(({ state }) => ({ load: () => state(post).posts.query() }));
