@@ -32,23 +32,22 @@ export function chunkCases(renderer: Renderer): void {
 
   it("shows a chunk's query by its arguments, with no provider", async (screen) => {
     const { call, users } = createUsers();
-    function UsersList({ page }: { page: number }) {
-      const { data, isPending, isError, error, refetch } = useQuery(users.queries.fetchUsers, page);
-      if (isPending) return <p>Loading...</p>;
-      if (isError) return <a onClick={refetch}>{String(error)}</a>;
-      return <ul>{data?.map((name) => <li key={name}>{name}</li>)}</ul>;
+    function Roster({ page }: { page: number }) {
+      const crew = useQuery(users.queries.fetchUsers, page);
+      if (crew.isError) return <a onClick={crew.refetch}>{String(crew.error)}</a>;
+      return <p>{crew.isPending ? "Loading..." : crew.data?.join()}</p>;
     }
-    await screen.render(<UsersList page={1} />);
+    await screen.render(<Roster page={1} />);
     await screen.shows("Loading...");
     await call.answer(0, ["Ines"]);
     await screen.shows("Ines");
-    await screen.render(<UsersList page={2} />);
+    await screen.render(<Roster page={2} />);
     await call.fail(1, "Offline");
     await screen.shows("Error: Offline");
     await screen.click("a");
     await call.answer(2, ["Tomas"]);
     await screen.shows("Tomas");
-    await screen.render(<UsersList page={1} />);
+    await screen.render(<Roster page={1} />);
     assertEquals([screen.text, call.calls.map(({ args }) => args)], ["Ines", [[1], [2], [2]]]);
     users.dispose();
   });

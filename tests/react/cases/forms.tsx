@@ -23,15 +23,15 @@ export function formCases(renderer: Renderer): void {
     const pause = manual();
     const { api, requests } = createTaskApi(pause);
     let renders = 0;
-    function CreateTaskForm({ onSuccess }: { onSuccess: (task: unknown) => void }) {
+    function NewChore({ onSuccess }: { onSuccess: (task: unknown) => void }) {
       renders++;
-      const taskForm = useForm(api.tasks.create, { onSuccess });
+      const chore = useForm(api.tasks.create, { onSuccess });
       return (
-        <form action={taskForm.action} method={taskForm.method} onSubmit={taskForm.onSubmit}>
-          <input name={taskForm.fields.title} placeholder="Task title" />
-          {taskForm.title.error && <span>{taskForm.title.error}</span>}
-          <button type="submit" disabled={taskForm.submitting}>Create</button>
-          <a onClick={() => taskForm.reset()} />
+        <form onSubmit={chore.onSubmit} method={chore.method} action={chore.action}>
+          <output>{chore.title.error}</output>
+          <input name={chore.fields.title} />
+          <button disabled={chore.submitting} type="submit">Create</button>
+          <a onClick={() => chore.reset()} />
         </form>
       );
     }
@@ -39,7 +39,7 @@ export function formCases(renderer: Renderer): void {
     const show = (onSuccess: (task: unknown) => void) =>
       screen.render(
         <StrictMode>
-          <CreateTaskForm onSuccess={onSuccess} />
+          <NewChore onSuccess={onSuccess} />
         </StrictMode>,
       );
     await show(() => {});

@@ -31,25 +31,19 @@ export function queryCases(renderer: Renderer): void {
   it("shows a descriptor, and refetches it for a bare invalidate", async (screen) => {
     const { api, requests } = createTaskApi();
     const seen: boolean[] = [];
-    function TaskList() {
-      const tasks = useQuery(api.tasks.list(), { key: "task-list" });
-      seen.push(tasks.loading);
-      return (
-        <div>
-          {tasks.loading && <p>Loading...</p>}
-          {tasks.error && <p>Error: {tasks.error.message}</p>}
-          {tasks.data?.items.map((task) => <div key={task.id}>{task.title}</div>)}
-        </div>
-      );
+    function Chores() {
+      const { loading, error, data } = useQuery(api.tasks.list(), { key: "chores" });
+      seen.push(loading);
+      return <p>{error?.message ?? data?.items.map(({ title }) => title).join("")}</p>;
     }
     await screen.render(
       <StoreProvider>
-        <TaskList />
+        <Chores />
       </StoreProvider>,
     );
     await screen.shows("Sweep");
     await api.tasks.create({ title: "Mop" });
-    invalidate("task-list");
+    invalidate("chores");
     await screen.shows("SweepMop");
     assertEquals(seen, [true, false, false]);
     assertEquals(requests, ["GET", "POST", "GET"]);
@@ -73,19 +67,16 @@ export function queryCases(renderer: Renderer): void {
 
   it("follows a model's query through its arguments, failure and refetch", async (screen) => {
     const { load, userModel } = createUsers();
-    function UserProfile({ userId }: { userId: string }) {
-      const { data, isLoading, error, refetch } = useQuery(userModel.fetchById, [userId], {
-        staleTime: 60_000,
-        enabled: !!userId,
-      });
-      if (isLoading) return <p>Loading...</p>;
-      if (error) return <a onClick={refetch}>{String(error)}</a>;
-      return <p>{data?.name}</p>;
+    function Badge({ holder }: { holder: string }) {
+      const options = { enabled: holder !== "", staleTime: 30_000 };
+      const user = useQuery(userModel.fetchById, [holder], options);
+      if (user.error) return <a onClick={user.refetch}>{String(user.error)}</a>;
+      return <p>{user.isLoading ? "Loading..." : user.data?.name}</p>;
     }
     const show = (id: string) =>
       screen.render(
         <StoreProvider>
-          <UserProfile userId={id} />
+          <Badge holder={id} />
         </StoreProvider>,
       );
     await show("");
