@@ -59,7 +59,9 @@ describe("the docs' code", () => {
     scratch = mkdtempSync(join(root, ".scratch-"));
     for (const { page, files } of programs) {
       if (!files.has(MAIN_FILE)) {
-        files.set(MAIN_FILE, [...files.keys()].map((name) => `import "./${name}";`).join("\n"));
+        // Such a page only defines things, so nothing in it would close an idle pool.
+        const imports = [...files.keys()].map((name) => `import "./${name}";`);
+        files.set(MAIN_FILE, [...imports, "Deno.exit();"].join("\n"));
       }
       for (const [name, code] of files) {
         mkdirSync(dirname(join(scratch, page, name)), { recursive: true });
