@@ -28,12 +28,17 @@ export class Scope extends Runner implements Transaction {
   protected ended = false;
   #parent: Scope | undefined;
   #inner = new Lock();
+  /** How many transactions had ended on the connection when this one began. */
+  #endsBefore: number;
 
   constructor(session: Session, defaults: Defaults, depth: number, parent?: Scope) {
     super(defaults);
     this.session = session;
     this.depth = depth;
     this.#parent = parent;
+    this.#endsBefore = parent?.depth
+      ? parent.#endsBefore
+      : session.connection.transactionEnds.count;
   }
 
   get #open(): boolean {
@@ -48,8 +53,13 @@ export class Scope extends Runner implements Transaction {
           : "Cannot use the transaction: it has ended; await every statement inside its callback",
       );
     }
-    const { status, closed } = this.session.connection;
-    if (this.depth > 0 && status === "idle" && !closed) {
+    this.#assertSameTransaction();
+  }
+
+  #assertSameTransaction(): void {
+    const { status, transactionEnds, closed } = this.session.connection;
+    const over = status === "idle" || transactionEnds.count !== this.#endsBefore;
+    if (this.depth > 0 && over && !closed) {
       throw new TransactionError(
         "Cannot use the transaction: a COMMIT or ROLLBACK statement ended it; return or throw instead",
       );
@@ -172,6 +182,7 @@ export class Scope extends Runner implements Transaction {
       inner.ended = true;
       inner.#inner.release();
       if (session.busy) await session.alone({ signal, timeout }, () => {});
+      inner.#assertSameTransaction();
       if (connection.status === "failed") throw rolledBack(connection.lastError);
     } catch (error) {
       inner.ended = true;

@@ -16,6 +16,7 @@ import { Writer } from "../protocol/writer.ts";
 import type { Receiver, Wire } from "../transport.ts";
 import { Deferred, Queue, sleep, within } from "../waiting.ts";
 import type { Exchange, ExchangeLimits } from "./exchange.ts";
+import { TransactionEnds } from "./transaction_ends.ts";
 import { Watchdog } from "./watchdog.ts";
 
 const QUERY_CANCELED = "57014";
@@ -34,6 +35,7 @@ export class Connection implements Receiver {
   readonly writer: Writer = new Writer();
   wire!: Wire;
   status: "idle" | "transaction" | "failed" = "idle";
+  readonly transactionEnds: TransactionEnds = new TransactionEnds();
   /** Why it closed. */
   closed: ConnectionError | undefined;
   /** The error that put the open transaction in its failed state. */
@@ -145,6 +147,11 @@ export class Connection implements Receiver {
     switch (type) {
       case backend.READY_FOR_QUERY:
         return this.#onReady(end - start === 1 ? buffer[start] : 0);
+      case backend.COMMAND_COMPLETE: {
+        const exchange = this.#current();
+        this.transactionEnds.onCommand(buffer, start, exchange.text);
+        return exchange.onMessage(type, buffer, start, end);
+      }
       case backend.ERROR:
       case backend.NOTICE:
       case backend.NOTIFICATION:
@@ -190,6 +197,7 @@ export class Connection implements Receiver {
     const result = failure ? undefined : exchange.result();
     const now = performance.now();
     this.status = status;
+    this.transactionEnds.onReady(status === "idle");
     this.#framer.trusted = true;
     this.#pending.shift();
     exchange.endedInTransaction = status !== "idle";

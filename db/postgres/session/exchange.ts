@@ -11,6 +11,8 @@ export interface ExchangeLimits {
 /** One request and the server's replies to it, up to ReadyForQuery. */
 export abstract class Exchange<T = unknown> extends Deferred<T> {
   readonly limits: ExchangeLimits;
+  /** The SQL, if it is of a kind that may roll back to a savepoint. */
+  readonly text: string | undefined;
   /** The first thing that went wrong. The replies are still read to the end. */
   failure: { error: unknown } | undefined;
   /** Why the driver asked the server to cancel it. */
@@ -26,9 +28,10 @@ export abstract class Exchange<T = unknown> extends Deferred<T> {
   /** Milliseconds from when the server got to it until it ended. */
   duration = 0;
 
-  constructor(limits: ExchangeLimits) {
+  constructor(limits: ExchangeLimits, text?: string) {
     super();
     this.limits = limits;
+    this.text = text;
   }
 
   /** Takes each reply that the connection does not handle. A throw destroys the connection. */

@@ -42,7 +42,7 @@ export class Execute extends Exchange<QueryResult<unknown>> {
   #complete = false;
 
   constructor(statement: Statement, request: Request, schema: SchemaState) {
-    super(request);
+    super(request, request.text);
     this.reader = statement.rows;
     this.#statement = statement;
     this.#request = request;

@@ -240,7 +240,7 @@ export class Session {
       assertSendable(text);
       frontend.writeQuery(this.connection.writer, text);
       if (mayCopyIn(text)) frontend.writeCopyFail(this.connection.writer, "no data");
-      const exchange = new Script(limits);
+      const exchange = new Script(limits, text);
       try {
         return await this.connection.send(exchange);
       } finally {

@@ -89,6 +89,51 @@ export function transactionSuite(target: Target): void {
       assertEquals(await stored(), []);
     });
 
+    it("never reports a commit when a statement swapped the transaction for another", async () => {
+      const swaps: ((tx: Queryable) => unknown)[] = [
+        (tx) => tx.query("rollback and chain"),
+        (tx) => tx.query("ABORT AND /* and go on */ CHAIN"),
+        (tx) => tx.script("select 1; rollback and chain; select 2"),
+        (tx) => tx.script("rollback; begin"),
+        (tx) => tx.script("rollback; start transaction"),
+        (tx) => Promise.allSettled([tx.query("rollback"), tx.query("begin")]),
+        (tx) => tx.query("select 1 / 0").catch(() => tx.query("commit and chain")),
+        (tx) => tx.transaction((inner) => inner.query("rollback and chain")),
+        (tx) => void tx.query("rollback and chain"),
+        (tx) => void tx.query("rollback"),
+      ];
+      for (const swap of swaps) {
+        const swapped = () => pool.transaction((tx) => add(tx, 1).then(() => swap(tx)));
+        await assertRejects(swapped, TransactionError, "ROLLBACK statement ended it");
+        assertEquals(await stored(), []);
+      }
+    });
+
+    it("runs nothing more after a commit by hand that begins another transaction", async () => {
+      for (const [n, text] of ["commit and chain", "commit; begin"].entries()) {
+        const split = () =>
+          pool.transaction(async (tx) => {
+            await add(tx, n);
+            await tx.script(text);
+            await add(tx, 9);
+          });
+        await assertRejects(split, TransactionError, "COMMIT");
+      }
+      assertEquals(await stored(), [0, 1]);
+    });
+
+    it("commits after a rollback to a savepoint that was set by hand", async () => {
+      await pool.transaction(async (tx) => {
+        await add(tx, 1);
+        await tx.query("savepoint chain");
+        await add(tx, 2);
+        await tx.query("rollback to chain");
+        await tx.script("insert into ledger values (3); rollback to savepoint chain");
+        await add(tx, 4);
+      });
+      assertEquals(await stored(), [1, 4]);
+    });
+
     it("runs statements of one tick in the order of the calls", async () => {
       const counts = await pool.transaction((tx) =>
         Promise.all(
