@@ -53,7 +53,7 @@ export interface FieldPersistOptions<T> extends PersistSettings {
 }
 
 /** Listens to the window, in a runtime that has one. Returns the way to stop. */
-export function listen(types: string[], listener: (event: Event) => void): () => void {
+export function listen(types: string[], listener: EventListener): () => void {
   for (const type of types) globalThis.addEventListener?.(type, listener);
   return () => types.forEach((type) => globalThis.removeEventListener?.(type, listener));
 }
@@ -76,7 +76,7 @@ export function createWebStorage(kind: "local" | "session"): PersistStorage {
     },
     removeItem: (key) => area()?.removeItem(key),
     subscribe(key, listener) {
-      const onStorage = (event: Event) => {
+      const onStorage: EventListener = (event) => {
         // `clear()` sends a null key.
         if (((event as { key?: string | null }).key ?? key) === key) listener();
       };

@@ -117,7 +117,7 @@ export class Binding {
       .flatMap(([, controls]) => controls);
   }
 
-  #onEvent = (event: Event): void => {
+  #onEvent: EventListener = (event) => {
     const control = event.target as unknown as Control;
     if (event.type === "reset") {
       if (event.target !== this.element || event.defaultPrevented) return;
