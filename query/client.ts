@@ -33,9 +33,9 @@ const SWEEP_INTERVAL = 1000;
 /** A cache of queries. It is the scope of one user's data: a server makes one per request. */
 export class QueryClient {
   /** The options that the client was made with. */
-  readonly options: Readonly<QueryClientOptions>;
+  declare readonly options: Readonly<QueryClientOptions>;
   /** Whether the mode is `"server"`. */
-  readonly isServer: boolean;
+  declare readonly isServer: boolean;
 
   /** By key, which is the quick way to an entry without a source. Any other is under itself. */
   #entries = new Map<unknown, Entry>();

@@ -15,6 +15,7 @@ import { withRetries } from "./retry.ts";
 import { share } from "./share.ts";
 import type { QuerySpec } from "./spec.ts";
 import { contains, EMPTY, type Outcome, type QueryState } from "./state.ts";
+import { MOUNT_TIME, NEVER, PRIME_TIME } from "./times.ts";
 import type { Stream } from "./watch.ts";
 
 interface Request<T> {
@@ -30,19 +31,10 @@ interface Caller<T> {
   whileWatched?: boolean;
 }
 
-/** No time. In a field that is always a number, V8 stores a time without allocating. */
-const NEVER = -1;
-
-/** How long data that was fetched for a view counts as fresh once a view has taken it. */
-const MOUNT_TIME = 1000;
-
-/** How long such data waits for its view. */
-export const PRIME_TIME = 300_000;
-
 /** Every `QueryEntry` is one of these, so this package casts to reach the other members. */
 export class Entry<T = unknown> implements QueryEntry<T> {
-  readonly client: QueryClient;
-  readonly spec: QuerySpec<T>;
+  declare readonly client: QueryClient;
+  declare readonly spec: QuerySpec<T>;
   confirmed: T | undefined;
   hydrated: QueryState<T> | undefined;
   readonly stream: Stream = { watchers: 0, status: signal() };
@@ -274,13 +266,16 @@ export class Entry<T = unknown> implements QueryEntry<T> {
       dataUpdatedAt: now,
       isInvalidated,
     });
-    this.spec.onData?.(data);
   }
 
   #write(data: T, isWhole: boolean): void {
     const request = this.#request;
+    const isInvalidated = !isWhole && this.#state.isInvalidated;
+    // A single change needs no batch, which is a large part of a write's cost.
+    if (!request && !this.spec.onData) return this.#store(data, isWhole, isInvalidated);
     batch(() => {
-      this.#store(data, isWhole, !isWhole && this.#state.isInvalidated);
+      this.#store(data, isWhole, isInvalidated);
+      this.spec.onData?.(data);
       if (request && request === this.#request) this.#start(request.extend);
     });
   }
@@ -331,6 +326,7 @@ export class Entry<T = unknown> implements QueryEntry<T> {
         this.#publish({ ...this.#state, isInvalidated: true });
       } else {
         this.#store(share(this.#state.data, data), !extend, isOutdated);
+        this.spec.onData?.(this.confirmed!);
       }
       for (const caller of callers) caller.resolve(this.#state.data!);
     } catch (error) {

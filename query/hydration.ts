@@ -3,12 +3,13 @@ import { batch, untracked } from "@preact/signals-core";
 import { parse, stringify } from "devalue";
 import type { QueryClient } from "./client.ts";
 import { isRefusal } from "./descriptor.ts";
-import { type Entry, PRIME_TIME } from "./entry.ts";
+import type { Entry } from "./entry.ts";
 import type { QueryEntry } from "./entry_api.ts";
 import { hooks, setHooks } from "./hooks.ts";
 import { after } from "./retry.ts";
 import { isPlain } from "./share.ts";
 import { EMPTY, type QueryState } from "./state.ts";
+import { PRIME_TIME } from "./times.ts";
 
 const VERSION = 1;
 
