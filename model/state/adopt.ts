@@ -36,9 +36,11 @@ function adopt(value: object, seen?: Map<object, unknown>): unknown {
   const node = nodeOf(value);
   if (node || !isContainer(value)) return node ?? value;
   const known = seen?.get(value);
-  // Still being copied: this is a cycle.
-  if (known instanceof StateNode || Object.isFrozen(known) && known) return known;
-  if (known) return seen!.set(value, createNode(known)).get(value);
+  if (known) {
+    if (known instanceof StateNode || Object.isFrozen(known)) return known;
+    // Still being copied: this is a cycle.
+    return seen!.set(value, createNode(known)).get(value);
+  }
 
   const items = copy(value);
   const set = items instanceof Set ? { origins: undefined } : undefined;

@@ -1,6 +1,6 @@
 import { adoptLive, slotMatching } from "./adopt.ts";
 import type { Fields } from "./containers.ts";
-import { INSPECT, nodeOf, reveal, StateNode } from "./node.ts";
+import { INSPECT, LIVE, nodeOf, reveal, StateNode } from "./node.ts";
 import { ObjectNode } from "./object_node.ts";
 
 type Callback = (...args: unknown[]) => unknown;
@@ -27,6 +27,7 @@ export class ArrayNode extends ObjectNode<unknown[]> {
   }
 
   override readAnew(key: PropertyKey): unknown {
+    if (key === LIVE) return this;
     return methods.get(key) ??
       (key !== "length" && key in Array.prototype
         ? (Array.prototype as unknown as Fields)[key]
@@ -199,8 +200,12 @@ const methods: Map<PropertyKey, Callback> = /* @__PURE__ */ bindMethods({
 
 function bindMethods(table: Record<PropertyKey, Method>): Map<PropertyKey, Callback> {
   return new Map(
-    Reflect.ownKeys(table).map((name) => [name, function (this: unknown, ...args) {
-      return table[name](nodeOf(this) as ArrayNode, ...args as never[]);
-    }]),
+    Reflect.ownKeys(table).map((name) => {
+      const method = table[name];
+      return [name, function (this: { [LIVE]: ArrayNode }, ...args) {
+        // `nodeOf` would go through two of the proxy's traps.
+        return method(this[LIVE], ...args as never[]);
+      }];
+    }),
   );
 }
