@@ -43,10 +43,32 @@ export const byteaCodec: Codec = {
 };
 
 const UUID = /^[\da-f]{8}-[\da-f]{4}-[\da-f]{4}-[\da-f]{4}-[\da-f]{12}$/i;
-const HEX_DIGITS = "0123456789abcdef";
+const HEX_CODES = /* @__PURE__ */ Uint8Array.from("0123456789abcdef", (char) => char.charCodeAt(0));
+const DASH = 0x2d;
 /** Where each byte's two digits are in the text of a UUID. */
 const UUID_OFFSETS = [0, 2, 4, 6, 9, 11, 14, 16, 19, 21, 24, 26, 28, 30, 32, 34];
-const uuidCodes: number[] = /* @__PURE__ */ Array.from({ length: 36 }, () => 0x2d);
+
+const high = (byte: number): number => HEX_CODES[byte >> 4];
+const low = (byte: number): number => HEX_CODES[byte & 15];
+
+/** One call with every code spelled out is far quicker than filling an array, or joining parts. */
+function uuidAt(buffer: Buffer, at: number): string {
+  // deno-fmt-ignore
+  return String.fromCharCode(
+    high(buffer[at]), low(buffer[at]), high(buffer[at + 1]), low(buffer[at + 1]),
+    high(buffer[at + 2]), low(buffer[at + 2]), high(buffer[at + 3]), low(buffer[at + 3]),
+    DASH,
+    high(buffer[at + 4]), low(buffer[at + 4]), high(buffer[at + 5]), low(buffer[at + 5]),
+    DASH,
+    high(buffer[at + 6]), low(buffer[at + 6]), high(buffer[at + 7]), low(buffer[at + 7]),
+    DASH,
+    high(buffer[at + 8]), low(buffer[at + 8]), high(buffer[at + 9]), low(buffer[at + 9]),
+    DASH,
+    high(buffer[at + 10]), low(buffer[at + 10]), high(buffer[at + 11]), low(buffer[at + 11]),
+    high(buffer[at + 12]), low(buffer[at + 12]), high(buffer[at + 13]), low(buffer[at + 13]),
+    high(buffer[at + 14]), low(buffer[at + 14]), high(buffer[at + 15]), low(buffer[at + 15]),
+  );
+}
 
 function hexDigitAt(text: string, at: number): number {
   const code = text.charCodeAt(at);
@@ -57,12 +79,7 @@ export const uuidCodec: Codec = {
   name: "uuid",
   read(buffer, start, end) {
     expectSize(start, end, 16);
-    for (let index = 0; index < 16; index++) {
-      const byte = buffer[start + index];
-      uuidCodes[UUID_OFFSETS[index]] = HEX_DIGITS.charCodeAt(byte >> 4);
-      uuidCodes[UUID_OFFSETS[index] + 1] = HEX_DIGITS.charCodeAt(byte & 15);
-    }
-    return String.fromCharCode.apply(null, uuidCodes);
+    return uuidAt(buffer, start);
   },
   format: (value) =>
     typeof value === "string" ? storable(value) : refuse("it must be a string", value),

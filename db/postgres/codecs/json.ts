@@ -3,8 +3,11 @@ import { parseDecimal } from "./numeric.ts";
 import { storable } from "./text.ts";
 
 const MAX_DEPTH = 1000;
-/** A number with at most 15 digits and a small exponent always survives a double. */
-const MAYBE_INEXACT = /\d[\d.]{15}|\d[eE][+-]?\d{3}/;
+/**
+ * A number with at most 15 digits and a small exponent always survives a double. The first repeats
+ * are spelled out, which lets V8 skip through the text instead of trying a match at every digit.
+ */
+const MAYBE_INEXACT = /\d[\d.][\d.][\d.][\d.]{12}|\d[eE][+-]?\d\d\d/;
 const NUMBER = /[\d.eE+-]+/y;
 
 /** Refuses what `JSON.stringify` would turn into something else, or Postgres could not store. */
